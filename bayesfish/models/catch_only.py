@@ -11,8 +11,7 @@ from bayesfish.errors import InputError
 from bayesfish.models.parts.index_inputs import compact
 from bayesfish.models.production import assemble
 from bayesfish.models.production.cautions import cautions, warn_of_reuse
-from bayesfish.models.production.forward import Simulator
-from bayesfish.models.production.importance import sample_without_index
+from bayesfish.models.production.importance import LEAST_CHANCE, plan, sample_without_index
 from bayesfish.models.production.inputs import recipe_for
 from bayesfish.models.production.method import ProductionMethod
 from bayesfish.models.production.problem import (
@@ -33,6 +32,7 @@ from bayesfish.stock.stock import Stock
 SCENARIOS = {"low": (0.01, 0.4), "medium": (0.2, 0.6), "high": (0.5, 0.9)}
 _SCENARIO_DRAWS, _SCENARIO_BUDGET = 300, 80_000
 _SCENARIO_LEAST_ESS = 50
+_RARE = 1e-4  # a chance below this is worth a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,8 +41,8 @@ class CatchOnly(ProductionMethod):
 
     The settings are those of `StateSpace`. Without a `final_depletion` prior, CMSY's rule sets
     one from the catches. Each chain is an independent run of importance sampling on forward
-    simulations; NUTS takes over if too few survive. `fit.tables["depletion_sensitivity"]` has
-    the results under low, medium and high final depletion.
+    simulations, which are guided if few survive. `fit.tables["depletion_sensitivity"]` has the
+    results under low, medium and high final depletion.
 
     >>> model = bf.CatchOnly("schaefer", priors=bf.Priors(resilience="medium"))
     >>> table = model.fit(bf.example("maharashtra")).tables["depletion_sensitivity"]
@@ -76,11 +76,17 @@ class CatchOnly(ProductionMethod):
         problem = self._problem(stock)
         warn_of_reuse(problem)
         model = CompiledModel(recipe_for(problem))
-        draws, convergence = sample_without_index(problem, seed, progress)
+        draws, convergence, chance = sample_without_index(problem, seed, progress)
         posterior, rng = assemble.in_user_terms(problem, draws), np.random.default_rng(seed)
         groups = {"posterior": compact(posterior), "constant_data": assemble.constant_data(problem)}
         groups |= assemble.prior_groups(problem, model, rng, given_catch=False)
-        unused = ["The stock's index is not used."] if stock.abundance else []
+        notes = ["The stock's index is not used."] if stock.abundance else []
+        if chance < _RARE:
+            notes.append(
+                f"Only {_one_in(chance)} stocks simulated from the priors bears these catches and "
+                "meets the depletion priors. Unless one is very narrow, the priors conflict, and "
+                "the result leans on extreme parameters or a long run of luck. Check them."
+            )
         sensitivity = _sensitivity(problem, rng)
         return Fit._from_draws(
             xr.DataTree.from_dict(groups),
@@ -92,9 +98,13 @@ class CatchOnly(ProductionMethod):
             convergence=convergence,
             dynamics=self._dynamics,
             seed=int(seed),
-            notes=(CATCH_ONLY_NOTE, _in_words(sensitivity), *unused, *cautions(problem, posterior)),
+            notes=(CATCH_ONLY_NOTE, _in_words(sensitivity), *notes, *cautions(problem, posterior)),
             tables={"depletion_sensitivity": sensitivity},
         )
+
+
+def _one_in(chance: float) -> str:
+    return f"about 1 in {float(f'{1 / chance:.1g}'):,.0f}"
 
 
 def _in_words(sensitivity: pd.DataFrame) -> str:
@@ -102,7 +112,11 @@ def _in_words(sensitivity: pd.DataFrame) -> str:
     for name, rows in sensitivity.groupby("final_depletion", sort=False):
         msy, biomass, pressure = rows["estimate"]
         result = f"MSY {figure(msy)}, B/B_MSY {figure(biomass, 2)}, F/F_MSY {figure(pressure, 2)}"
-        cases.append(f"{name}: {'next to no stock ends there' if np.isnan(msy) else result}")
+        if np.isnan(msy):
+            result = "next to no stock ends there"
+        elif (chance := rows["chance"].iloc[0]) < _RARE:
+            result += f", but only {_one_in(chance)} simulated stocks ends there"
+        cases.append(f"{name}: {result}")
     return f"Under other priors on the last B/K. If it is {'. If it is '.join(cases)}."
 
 
@@ -112,9 +126,9 @@ def _sensitivity(problem: Problem, rng: np.random.Generator) -> pd.DataFrame:
     for name, (low, high) in SCENARIOS.items():
         final = {int(problem.stock.years[-1]): Stated(Beta.between(low, high), DEFAULT)}
         scenario = replace(problem, depletion={**problem.depletion, **final})
-        paths = Simulator(scenario).until(rng, _SCENARIO_DRAWS, _SCENARIO_BUDGET)
-        draws = {}
-        if paths.ess >= _SCENARIO_LEAST_ESS:
+        simulator, chance = plan(scenario, rng)
+        paths, draws = simulator.until(rng, _SCENARIO_DRAWS, _SCENARIO_BUDGET), {}
+        if chance >= LEAST_CHANCE and paths.ess >= _SCENARIO_LEAST_ESS:
             model, equal = CompiledModel(recipe_for(scenario)), paths.resample(rng, 1000)
             draws = reported_draws(assemble.expand(model, [equal])["posterior"])
         for quantity in ("MSY", "B_over_BMSY", "F_over_FMSY"):
@@ -125,6 +139,7 @@ def _sensitivity(problem: Problem, rng: np.random.Generator) -> pd.DataFrame:
                     "quantity": quantity,
                     **dict(zip(("estimate", "lower", "upper"), map(float, numbers), strict=True)),
                     "unit": problem.stock.catch_unit if quantity == "MSY" else "",
+                    "chance": chance,
                 }
             )
     return pd.DataFrame(rows)

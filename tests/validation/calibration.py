@@ -72,7 +72,7 @@ def replicate(shape, with_index, number):
             return replicate(shape, with_index, number + 10**6)
         model = bf.CatchOnly(shape, priors=priors.replace(final_depletion=guess), sampler=sampler)
         problem = model._problem(stock)
-        posterior, verdict = sample_without_index(problem, number, False)
+        posterior, verdict, _ = sample_without_index(problem, number, False)
     reported = reported_draws(posterior)
     ranks = {name: float((reported[name] < x).mean()) for name, x in truth.items()}
     return {"shape": shape, "index": with_index, "converged": verdict.converged, **ranks}

@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from bayesfish.models.parts.index_inputs import compact, replicates
-from bayesfish.models.production.forward import Paths, Simulator
+from bayesfish.models.production.forward import Simulator
+from bayesfish.models.production.paths import Paths
 from bayesfish.models.production.problem import Problem
 from bayesfish.results.quantities import REPORTED, YEARLY, reported_draws
 from bayesfish.sampling.compiled import CompiledModel

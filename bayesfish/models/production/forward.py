@@ -4,14 +4,16 @@ Without an index this is the posterior. Under NUTS the catches confine the state
 sheet; simulated forward, every path lies on that sheet by construction.
 """
 
-from dataclasses import dataclass
-from typing import Any, Self
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from bayesfish.models.parts import penalties
 from bayesfish.models.parts.prior_inputs import draw, encode, rounded
+from bayesfish.models.production.guide import Guide, similar
 from bayesfish.models.production.inputs import free_parameters
+from bayesfish.models.production.paths import Paths, gather
 from bayesfish.models.production.problem import (
     DEFAULT_LOG_QK,
     Problem,
@@ -26,38 +28,13 @@ _ROULETTE = np.log(0.05)
 _GRID = np.geomspace(1e-3, 3, 2000)
 
 
-@dataclass(frozen=True)
-class Paths:
-    """Values of the model's free variables, with draws on the first axis, and log weights."""
-
-    free: dict[str, np.ndarray]
-    log_weight: np.ndarray
-
-    def take(self, chosen: Any) -> Self:
-        """Some of the paths."""
-        return type(self)({k: x[chosen] for k, x in self.free.items()}, self.log_weight[chosen])
-
-    @classmethod
-    def join(cls, parts: list[Self]) -> Self:
-        """All the paths of `parts`."""
-        free = {name: np.concatenate([part.free[name] for part in parts]) for name in parts[0].free}
-        return cls(free, np.concatenate([part.log_weight for part in parts]))
-
-    @property
-    def ess(self) -> float:
-        """Kish's effective sample size."""
-        weights = np.exp(self.log_weight)
-        return float(weights.sum() ** 2 / (weights**2).sum()) if len(weights) else 0.0
-
-    def resample(self, rng: np.random.Generator, count: int) -> Self:
-        """`count` equally weighted paths. Copies stay side by side, so that an ESS sees them."""
-        total = np.cumsum(np.exp(self.log_weight))
-        chosen = np.searchsorted(total, (rng.random() + np.arange(count)) / count * total[-1])
-        return type(self)(self.take(chosen).free, np.zeros(count))
-
-
 def draw_parameters(problem: Problem, rng: np.random.Generator, count: int) -> dict[str, Any]:
     """Prior draws of `problem.parameters`."""
+    return correlated(problem, independent_draws(problem, rng, count))
+
+
+def independent_draws(problem: Problem, rng: np.random.Generator, count: int) -> dict[str, Any]:
+    """Draws of each of `problem.parameters` from its own prior."""
     defaults, values = problem.settings._defaults, {}
     most = {"process_sd": defaults.most_process_sd, "observation_sd": defaults.most_observation_sd}
     for name, (prior, _, unit) in problem.parameters.items():
@@ -67,22 +44,27 @@ def draw_parameters(problem: Problem, rng: np.random.Generator, count: int) -> d
             values[name] = prior.draw(rng, size, 1.2 * limit)  # the penalty leaves nothing beyond
         else:
             values[name] = draw(prior, rng, size, unit)
-    if (rho := problem.correlation) is not None:
-        (r_mu, r_sd), (mu, sd) = (
-            encode(problem.parameters[name].prior, problem.parameters[name].unit)[1]
-            for name in ("schaefer_r", "schaefer_K")
-        )
-        shared = rho * sd * (np.log(values["schaefer_r"]) - r_mu) / r_sd
-        own = np.sqrt(1 - rho**2) * (np.log(values["schaefer_K"]) - mu)
-        values["schaefer_K"] = np.exp(mu + shared + own)
     return values
+
+
+def correlated(problem: Problem, values: dict[str, Any]) -> dict[str, Any]:
+    """Independent `values`, given the correlation of a joint prior on r and K if there is one."""
+    if (rho := problem.correlation) is None:
+        return values
+    (r_mu, r_sd), (mu, sd) = (
+        encode(problem.parameters[name].prior, problem.parameters[name].unit)[1]
+        for name in ("schaefer_r", "schaefer_K")
+    )
+    shared = rho * sd * (np.log(values["schaefer_r"]) - r_mu) / r_sd
+    own = np.sqrt(1 - rho**2) * (np.log(values["schaefer_K"]) - mu)
+    return values | {"schaefer_K": np.exp(mu + shared + own)}
 
 
 class Simulator:
     """Simulates one problem's paths."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, self._dynamics = problem, problem.settings._dynamics
         self._catch = rounded(problem.stock.catch / problem.scale)
         self._depletion = {
             year - problem.stock.years[0]: (prior, log_density_of_log(prior, _GRID).max())
@@ -90,21 +72,45 @@ class Simulator:
             if not isinstance(prior, float)
         }
 
-    def _log_weight(self, t: int, log_P: np.ndarray, escapement: np.ndarray) -> Any:
-        problem, weight = self.problem, 0.0
+    def _year(self, t: int, log_P: np.ndarray, taken: Any, r: Any, m: Any) -> tuple[Any, Any]:
+        """The expected ln(B/K) after year t, and that year's log weight."""
+        problem, weight, P = self.problem, 0.0, np.exp(log_P)
+        remainder = self._dynamics.remainder(P, taken, r, m)
         if problem.settings._defaults.viability:
-            weight += penalties.viability(log_P, escapement)
+            weight += penalties.viability(log_P, remainder / P)
         if problem.bounds:
             weight += penalties.outside(log_P, *problem.bounds, penalties.JABBA_SD)
         if t in self._depletion:
             prior, peak = self._depletion[t]
-            weight += log_density_of_log(prior, np.exp(log_P)) - peak
-        return weight
+            weight += log_density_of_log(prior, P) - peak
+        return np.log(self._dynamics.floored(P, remainder)), weight
 
     def run(self, rng: np.random.Generator, count: int, *, cull: bool) -> Paths:
         """`count` paths from the priors. With `cull`, most of those of little weight go."""
-        problem, settings = self.problem, self.problem.settings
-        values = draw_parameters(problem, rng, count)
+        return self._follow(rng, draw_parameters(self.problem, rng, count), cull=cull)
+
+    def guided(self, rng: np.random.Generator, values: dict[str, np.ndarray]) -> Paths:
+        """A path for each of these parameter values, steered toward viability and the priors."""
+        groups, parts = similar(values["process_sd"]), []
+        for rows in groups:
+            chosen = {name: x[rows] for name, x in values.items()}
+            parts.append(self._follow(rng, chosen, cull=False, guide=self._guide(chosen)))
+        return Paths.join(parts).take(np.argsort(np.concatenate(groups)))
+
+    def _guide(self, values: dict[str, np.ndarray]) -> Guide:
+        r, K, m = (x[:, None] for x in (*rate_and_size(values), values["m"]))
+        sds = process_sds(np.median(values["process_sd"]), self.problem.quiet[:-1])
+        return Guide(lambda t, log_P: self._year(t, log_P, self._catch[t] / K, r, m), sds)
+
+    def _follow(
+        self,
+        rng: np.random.Generator,
+        values: dict[str, Any],
+        *,
+        cull: bool,
+        guide: Guide | None = None,
+    ) -> Paths:
+        problem, settings, count = self.problem, self.problem.settings, len(values["m"])
         r, K = rate_and_size(values)
         free = free_parameters(problem, values)
         free["first_shock"] = rng.standard_normal(count) * settings._defaults.initial_process_error
@@ -122,23 +128,26 @@ class Simulator:
             np.log(values["initial_depletion"]) + process_sds(sd, quiet[0]) * free["first_shock"]
         )
         alive, luck = np.arange(count), _ROULETTE - rng.standard_exponential(count)
-        dynamics, m, history = settings._dynamics, values["m"], []
+        m, history = values["m"], []
         for t, catch in enumerate(self._catch):
             catch_shock = rng.standard_normal(len(alive)) if settings.catch_sd else np.zeros(1)
             taken = catch * np.exp(settings.catch_sd * catch_shock) / K
             rate = r
             if problem.covariates:
                 rate = r * np.exp(free["covariate_effect"][alive] @ covariates[:, t])
-            P = np.exp(log_P)
-            remainder = dynamics.remainder(P, taken, rate, m)
-            expected = np.log(dynamics.floored(P, remainder))
-            weight = weight + self._log_weight(t, log_P, remainder / P)
+            expected, gained = self._year(t, log_P, taken, rate, m)
+            weight = weight + gained
             history.append((alive, log_P, catch_shock))
             if cull and not (keep := weight > luck).all():
                 state = (alive, expected, weight, luck, r, K, m, sd)
                 alive, expected, weight, luck, r, K, m, sd = (x[keep] for x in state)
-            shock = rng.standard_normal(len(alive))
-            log_P = expected + process_sds(sd, quiet[t + 1]) * shock
+            next_sd = process_sds(sd, quiet[t + 1])
+            if guide and t + 1 < len(self._catch):
+                shock, correction = guide.shocks(rng, t + 1, expected, next_sd)
+                weight += correction
+            else:
+                shock = rng.standard_normal(len(alive))
+            log_P = expected + next_sd * shock
 
         rows = [np.searchsorted(then, alive) for then, _, _ in history]
         free = {name: x[alive] for name, x in free.items()} | {"last_shock": shock}
@@ -162,15 +171,5 @@ class Simulator:
     def until(self, rng: np.random.Generator, ess: float, budget: int) -> Paths:
         """Weighted paths with this effective size, unless `budget` tries do not give it."""
         batch = min(budget, max(500, min(16_000, 1_000_000 // len(self._catch))))
-        parts, tried, total, squares = [], 0, 0.0, 0.0
-        while tried < budget and (not total or total**2 / squares < ess):
-            # A small first batch is enough for an easy stock.
-            count = batch if tried else min(batch, int(4 * ess))
-            parts.append(self.run(rng, count, cull=True))
-            weights = np.exp(parts[-1].log_weight)
-            tried, total, squares = (
-                tried + count,
-                total + weights.sum(),
-                squares + weights @ weights,
-            )
-        return Paths.join(parts)
+        first = min(batch, int(4 * ess))  # enough for an easy stock
+        return gather(partial(self.run, rng, cull=True), ess, budget, first, batch)
