@@ -50,7 +50,11 @@ def test_guided_paths_follow_the_pymc_density(shape):
     [
         {"priors": bf.Priors(resilience="medium", initial_depletion=bf.Beta(0.8, 0.1))},
         {"priors": bf.Priors(process_sd=0.1), "catch_sd": 0.1, "process_error_from": 1980},
-        {"priors": bf.Priors(r_K=JointPrior(bf.LogNormal(0.4, 0.35), bf.LogNormal(6e5, 0.5), -0.7))},
+        {
+            "priors": bf.Priors(
+                r_K=JointPrior(bf.LogNormal(0.4, 0.35), bf.LogNormal(6e5, 0.5), -0.7)
+            )
+        },
     ],
 )
 def test_guided_and_plain_simulation_agree_where_both_work(settings):
