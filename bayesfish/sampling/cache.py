@@ -67,7 +67,7 @@ def _seal(name: str, body: bytes) -> bytes:
     return hashlib.sha256(name.encode() + body).digest()
 
 
-def read(name: str) -> tuple[Layout, bytes] | None:
+def read(name: str) -> tuple[Layout, list[bytes]] | None:
     """The entry, or None if it is missing or damaged."""
     if (place := folder()) is None:
         return None
@@ -78,15 +78,14 @@ def read(name: str) -> tuple[Layout, bytes] | None:
     seal, body = content[:32], content[32:]
     if seal != _seal(name, body):
         return None
-    header, code = body.split(b"\n", 1)
-    free, inputs, outputs = json.loads(header)
+    (free, inputs, outputs), code = json.loads(body)
     variables = [tuple(Variable(*entry) for entry in group) for group in (free, outputs)]
-    return Layout(variables[0], tuple(inputs), variables[1]), code
+    return Layout(variables[0], tuple(inputs), variables[1]), [*map(bytes.fromhex, code)]
 
 
-def write(name: str, layout: Layout, code: bytes) -> None:
+def write(name: str, layout: Layout, code: list[bytes]) -> None:
     """Keep an entry if that is possible. A full or read-only disk only costs time."""
     if (place := folder()) is not None:
-        body = json.dumps(layout).encode() + b"\n" + code
+        body = json.dumps([layout, [part.hex() for part in code]]).encode()
         with suppress(OSError), atomic_file(place / name) as partial:
             partial.write_bytes(_seal(name, body) + body)

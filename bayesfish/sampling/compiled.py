@@ -26,11 +26,13 @@ def _library(recipe: Recipe, name: str) -> tuple[Layout, Any]:
 
     graphs = model_graphs(recipe)
     try:
-        code = assemble(str(translate(graphs)))
+        density, others = translate(graphs)
     except UnsupportedError:
         from bayesfish.sampling.fallback import PyTensorLibrary
 
         return graphs.layout, PyTensorLibrary(graphs)
+    # The others run once a draw, and the density dozens of times.
+    code = [assemble(density), assemble(others, optimise=False)]
     cache.write(name, graphs.layout, code)
     return graphs.layout, Library(code)
 

@@ -25,6 +25,8 @@ class Transport:
 
     The features φ are products of `pairs` of entries of [softened w, 1, w]. They use only w's
     leading entries, the parameters, which are themselves just shifted by a constant.
+    `log_scale` has rows for the first features alone. The matrices hold single-precision values,
+    so that the compiled map, which keeps them in half the memory, is the same map.
     """
 
     pairs: np.ndarray
@@ -35,13 +37,16 @@ class Transport:
     def forward(self, w: np.ndarray) -> np.ndarray:
         """Rows of w as points of the model."""
         features = _features(w, self.pairs)
-        return (features @ self.mean + np.exp(features @ self.log_scale) * w) @ self.basis
+        return (features @ self.mean + self._scale(features) * w) @ self.basis
 
     def inverse(self, points: np.ndarray) -> np.ndarray:
         """Rows of points as w."""
         modes = np.linalg.solve(self.basis.T, points.T).T
         features = _features(modes - self.mean[0], self.pairs)
-        return (modes - features @ self.mean) * np.exp(-features @ self.log_scale)
+        return (modes - features @ self.mean) / self._scale(features)
+
+    def _scale(self, features: np.ndarray) -> np.ndarray:
+        return np.exp(features[:, : len(self.log_scale)] @ self.log_scale)
 
 
 def _features(w: np.ndarray, pairs: np.ndarray) -> np.ndarray:
@@ -130,7 +135,8 @@ def _fit(
     # A Newton step lands on a normal mode's mean, which takes the noise out of the regression.
     mean = to_mean @ (modes + np.exp(2 * simple @ log_scale) * slopes)
 
-    full_mean, full_scale = np.zeros((2, pairs.shape[1], size))
+    full_mean, full_scale = np.zeros((len(mean), size)), np.zeros((p + 1, size))
     full_mean[0, :p], full_mean[:, p:] = uncentred.mean(axis=0), mean
-    full_scale[: p + 1, p:] = log_scale
-    return Transport(pairs, full_mean, full_scale, basis)
+    full_scale[:, p:] = log_scale
+    matrices = (x.astype(np.float32).astype(float) for x in (full_mean, full_scale, basis))
+    return Transport(pairs, *matrices)

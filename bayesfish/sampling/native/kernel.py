@@ -2,26 +2,29 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from llvmlite import ir
 
-from bayesfish.sampling.native.scalars import DOUBLE, declare
+from bayesfish.sampling.native.lanes import DOUBLE, INT, LANES, PACK, WORDS, splat
+from bayesfish.sampling.native.scalars import declare
 from bayesfish.sampling.native.status import Status
 
-INT = ir.IntType(64)
 DOUBLES = DOUBLE.as_pointer()
 _BYTES = ir.IntType(8).as_pointer()
 
 
 class Vector(NamedTuple):
-    """A length, and a function that emits the code for one element.
+    """A length, and a function that emits the code for the pack of elements from a position on.
 
     Nothing is stored unless `Kernel.stored` is asked, so chains of operations fuse into one loop.
+    The last pack runs past the end: those lanes hold anything, and must not reach a result.
     """
 
     length: Any
     at: Callable[[Any], Any]
+    pointer: Any = None  # if it lies in memory
 
 
 class Kernel:
@@ -30,6 +33,7 @@ class Kernel:
     It reads the free variables from `x`, and writes `size` values to `out` and one to `head`.
     `table` holds the room for scratch values, then a (place, length) pair for each input.
     Scratch memory is taken on each call, because the chains call from several threads.
+    It and the inputs have a pack to spare at their ends; `x` and `out` do not, so they are copied.
     """
 
     def __init__(self, module: ir.Module, name: str) -> None:
@@ -41,7 +45,9 @@ class Kernel:
         self._room = self.table(0)
         malloc = declare(module, "malloc", _BYTES, INT)
         self._memory = self.b.call(malloc, [self.b.mul(self._room, INT(8))])
-        self._used = INT(0)
+        # Skip to a cache line, so that no pack straddles two.
+        words = self.b.lshr(self.b.ptrtoint(self._memory, INT), INT(3))
+        self._used = self.b.and_(self.b.neg(words), INT(LANES - 1))
         self._exits: dict[Status, Any] = {}
         self.guard(self.b.icmp_unsigned("!=", self._memory, _BYTES(None)), Status.NO_ROOM)
 
@@ -76,8 +82,8 @@ class Kernel:
         return cell
 
     @contextmanager
-    def loop(self, length: Any) -> Iterator[Any]:
-        """Emit the block's code for each position below `length`."""
+    def loop(self, length: Any, step: int = 1) -> Iterator[Any]:
+        """Emit the block's code for every `step`th position below `length`."""
         counter = self.cell(INT(0))
         test, body, done = (self.function.append_basic_block() for _ in range(3))
         self.b.branch(test)
@@ -86,30 +92,77 @@ class Kernel:
         self.b.cbranch(self.b.icmp_signed("<", i, length), body, done)
         self.b.position_at_end(body)
         yield i
-        self.b.store(self.b.add(i, INT(1)), counter)
+        self.b.store(self.b.add(i, INT(step)), counter)
         self.b.branch(test)
         self.b.position_at_end(done)
 
+    def load(self, pointer: Any, i: Any) -> Any:
+        """One element in memory."""
+        return self.b.load(self.b.gep(pointer, [i]))
+
+    def add(self, pointer: Any, i: Any, value: Any) -> None:
+        """Add to one element in memory."""
+        self.b.store(self.b.fadd(self.load(pointer, i), value), self.b.gep(pointer, [i]))
+
+    def _pack_at(self, pointer: Any, i: Any) -> Any:
+        return self.b.bitcast(self.b.gep(pointer, [i]), PACK.as_pointer())
+
+    def put(self, pointer: Any, i: Any, pack: Any) -> None:
+        """Store a pack from position i on."""
+        self.b.store(splat(self.b, pack), self._pack_at(pointer, i), align=8)
+
+    def inside(self, i: Any, length: Any) -> Any:
+        """Which lanes of the pack at i are below `length`."""
+        lane = WORDS([INT(n) for n in range(LANES)])
+        return self.b.icmp_signed("<", lane, splat(self.b, self.b.sub(length, i)))
+
     def view(self, pointer: Any, length: Any) -> Vector:
         """The vector that lies at `pointer`."""
-        return Vector(length, lambda i: self.b.load(self.b.gep(pointer, [i])))
+        return Vector(length, lambda i: self.b.load(self._pack_at(pointer, i), align=8), pointer)
 
-    def write(self, vector: Vector, pointer: Any) -> None:
-        """Compute `vector` into memory."""
-        with self.loop(vector.length) as i:
-            self.b.store(vector.at(i), self.b.gep(pointer, [i]))
+    def copy(self, target: Any, source: Any, length: Any) -> None:
+        """Copy exactly `length` elements."""
+        memcpy = self.b.module.declare_intrinsic("llvm.memcpy", [DOUBLES, DOUBLES, INT])
+        self.b.call(memcpy, [target, source, self.b.mul(length, INT(8)), ir.IntType(1)(0)])
 
-    def scratch(self, *parts: Vector) -> tuple[Any, Any]:
-        """The place and length of `parts`, computed end to end into fresh memory."""
-        base, first = self.b.bitcast(self._memory, DOUBLES), self._used
-        for part in parts:
-            left = self.b.sub(self._room, self._used)
-            self.guard(self.b.icmp_unsigned("<=", part.length, left), Status.NO_ROOM)
-            self.write(part, self.b.gep(base, [self._used]))
-            self._used = self.b.add(self._used, part.length)
-        length = parts[0].length if len(parts) == 1 else self.b.sub(self._used, first)
-        return self.b.gep(base, [first]), length
+    def fresh(self, length: Any) -> Vector:
+        """A vector in scratch memory that is yet to be written."""
+        b = self.b
+        self.require(length, "<", INT(2**40))
+        start, whole = self._used, b.and_(b.add(length, INT(LANES - 1)), INT(-LANES))
+        self._used = b.add(start, whole)
+        spare = b.add(self._used, INT(LANES))
+        self.guard(b.icmp_unsigned("<=", spare, self._room), Status.NO_ROOM)
+        return self.view(b.gep(b.bitcast(self._memory, DOUBLES), [start]), length)
 
-    def stored(self, *parts: Vector) -> Vector:
-        """`parts` joined, and computed only once."""
-        return self.view(*self.scratch(*parts))
+    def joined(self, *parts: Vector) -> Vector:
+        """`parts`, computed end to end into fresh memory."""
+        ends = list(accumulate((part.length for part in parts), self.b.add, initial=INT(0)))
+        result = self.fresh(ends[-1] if len(parts) != 1 else parts[0].length)
+        for part, start in zip(parts, ends, strict=False):
+            with self.loop(part.length, LANES) as i:
+                self.put(result.pointer, self.b.add(start, i), part.at(i))
+        return result
+
+    def stored(self, vector: Vector) -> Vector:
+        """`vector` in memory, so that it is computed only once."""
+        return self.joined(vector) if vector.pointer is None else vector
+
+    def free(self) -> Vector:
+        """The free variables."""
+        x = self.fresh(self.size)
+        self.copy(x.pointer, self.x, self.size)
+        return x
+
+    def reduce(self, x: Vector, combine: Callable[[Any, Any], Any], identity: float) -> Any:
+        """The elements of `x` as one double. `combine` acts on two packs."""
+        b, nothing = self.b, splat(self.b, DOUBLE(identity))
+        total = self.cell(nothing)
+        with self.loop(x.length, LANES) as i:
+            pack = b.select(self.inside(i, x.length), splat(b, x.at(i)), nothing)
+            b.store(combine(b.load(total), pack), total)
+        pack, order = b.load(total), ir.VectorType(ir.IntType(32), LANES)
+        for bit in (4, 2, 1):
+            swapped = b.shuffle_vector(pack, pack, order([n ^ bit for n in range(LANES)]))
+            pack = combine(pack, swapped)
+        return b.extract_element(pack, INT(0))

@@ -8,6 +8,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numpy as np
 
+from bayesfish.sampling.native.lanes import LANES
 from bayesfish.sampling.native.status import Status
 
 _FUNCTIONS = ("density", "expand", "unconstrain", "keep")
@@ -24,38 +25,39 @@ def processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def _target_machine() -> Any:
+def _target_machine(level: int) -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     triple, cpu, features = processor()
     target = llvm.Target.from_triple(triple)
     reloc = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(cpu, features, 2, reloc, "jitdefault", jit=True)
+    return target.create_target_machine(cpu, features, level, reloc, "jitdefault", jit=True)
 
 
-def assemble(source: str, *, vectorise: bool = False) -> bytes:
-    """Optimise LLVM text and return it as an object file."""
-    machine = _target_machine()
-    module = llvm.parse_assembly(source, llvm.create_context())
+def assemble(source: Any, *, optimise: bool = True) -> bytes:
+    """An LLVM module as an object file. Optimising takes ten times as long, and doubles speed."""
+    level = 2 * optimise
+    machine = _target_machine(level)
+    module = llvm.parse_assembly(str(source), llvm.create_context())
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options = llvm.create_pipeline_tuning_options(speed_level=level)
     # A model has hundreds of short loops, where these only lengthen the compilation.
-    options.loop_unrolling = options.loop_interleaving = False
-    options.loop_vectorization = vectorise
+    options.loop_unrolling = options.loop_interleaving = options.loop_vectorization = False
     passes = llvm.create_pass_builder(machine, options)
     passes.getModulePassManager().run(module, passes)
     return machine.emit_object(module)
 
 
 class Library:
-    """An object file, loaded into this process for as long as this object lives."""
+    """Object files, loaded into this process for as long as this object lives."""
 
-    def __init__(self, code: bytes, names: Sequence[str] = _FUNCTIONS) -> None:
+    def __init__(self, code: Sequence[bytes], names: Sequence[str] = _FUNCTIONS) -> None:
         empty = llvm.parse_assembly("", llvm.create_context())
-        self._engine = llvm.create_mcjit_compiler(empty, _target_machine())
-        self._code = code  # LLVM reads from this buffer and does not copy it
-        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine = llvm.create_mcjit_compiler(empty, _target_machine(0))
+        self._code = code  # LLVM reads from these buffers and does not copy them
+        for part in code:
+            self._engine.add_object_file(llvm.ObjectFileRef.from_data(part))
         self._engine.finalize_object()
         self.addresses = {name: self._engine.get_function_address(name) for name in names}
 
@@ -67,10 +69,11 @@ class NativeFunctions:
         self, library: Library, free: Sequence[slice], inputs: Mapping[str, np.ndarray]
     ) -> None:
         self.library = library
-        self._inputs = inputs  # the table points into these
+        # The table points into these. The code reads whole packs, past the end of each.
+        self._inputs = [np.append(values, np.ones(LANES)) for values in inputs.values()]
         places = [(span.start, span.stop - span.start) for span in free]
-        places += [(values.ctypes.data, values.size) for values in inputs.values()]
-        room = 16 * max(length for _, length in places)
+        places += [(values.ctypes.data, values.size - LANES) for values in self._inputs]
+        room = 64 * (LANES + max(length for _, length in places))
         self.table = np.array([room, *np.ravel(places)], dtype=np.int64)
 
     def call(self, name: str, points: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:

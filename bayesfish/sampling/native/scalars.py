@@ -7,20 +7,20 @@ from typing import Any
 
 from llvmlite import ir
 
-from bayesfish.sampling.native import UnsupportedError
-
-DOUBLE = ir.DoubleType()
+from bayesfish.sampling.native import UnsupportedError, lanes
+from bayesfish.sampling.native.lanes import DOUBLE, INT, LANES, PACK
 
 _LIBRARY = {
-    "Abs": "llvm.fabs.f64",
-    "Ceil": "llvm.ceil.f64",
-    "Cos": "llvm.cos.f64",
-    "Exp": "llvm.exp.f64",
-    "Floor": "llvm.floor.f64",
-    "Log": "llvm.log.f64",
-    "Log10": "llvm.log10.f64",
-    "Sin": "llvm.sin.f64",
-    "Sqrt": "llvm.sqrt.f64",
+    "Abs": "fabs",
+    "Ceil": "ceil",
+    "Cos": "cos",
+    "Exp": "exp",
+    "Floor": "floor",
+    "Log": "log",
+    "Log10": "log10",
+    "Pow": "pow",
+    "Sin": "sin",
+    "Sqrt": "sqrt",
     "Erf": "erf",
     "Erfc": "erfc",
     "Expm1": "expm1",
@@ -28,6 +28,7 @@ _LIBRARY = {
     "Log1p": "log1p",
     "Tanh": "tanh",
 }
+_INSTRUCTIONS = ("fabs", "ceil", "floor", "sqrt", "trunc")
 _COMPARISONS = {"LT": "<", "GT": ">", "LE": "<=", "GE": ">=", "EQ": "=="}
 
 
@@ -39,22 +40,43 @@ def declare(module: ir.Module, name: str, result: ir.Type, *arguments: ir.Type) 
 
 
 class Scalars:
-    """Emits scalar operations through one builder."""
+    """Emits operations on one `kind` of value: single doubles, or packs lane by lane."""
 
-    def __init__(self, builder: ir.IRBuilder) -> None:
-        self.b = builder
+    def __init__(self, builder: ir.IRBuilder, kind: ir.Type = DOUBLE) -> None:
+        self.b, self.kind = builder, kind
+
+    def _widened(self, x: Any) -> Any:
+        return lanes.splat(self.b, x) if self.kind == PACK else x
+
+    def constant(self, x: float) -> Any:
+        """A number as a value of this kind."""
+        return self._widened(DOUBLE(x))
 
     def call(self, name: str, *x: Any) -> Any:
         """A function of the C library."""
-        return self.b.call(declare(self.b.module, name, DOUBLE, *[DOUBLE] * len(x)), x)
+        b, kind = self.b, self.kind
+        if name in _INSTRUCTIONS:
+            suffix = f"v{LANES}f64" if kind == PACK else "f64"
+            return b.call(declare(b.module, f"llvm.{name}.{suffix}", kind, kind), x)
+        if kind == PACK and name in lanes.FUNCTIONS:
+            return lanes.call(b, name, *x)
+        function = declare(b.module, name, DOUBLE, *[DOUBLE] * len(x))
+        function.attributes.add("readnone")  # errno is of no interest
+        if kind == DOUBLE:
+            return b.call(function, x)
+        result = PACK(ir.Undefined)
+        for lane in map(INT, range(LANES)):
+            value = b.call(function, [b.extract_element(pack, lane) for pack in x])
+            result = b.insert_element(result, value, lane)
+        return result
 
     def truth(self, x: Any) -> Any:
         """A double as a condition."""
-        return self.b.fcmp_unordered("!=", x, DOUBLE(0))
+        return self.b.fcmp_unordered("!=", x, self.constant(0))
 
     def number(self, condition: Any) -> Any:
         """A condition as a double."""
-        return self.b.uitofp(condition, DOUBLE)
+        return self.b.uitofp(condition, self.kind)
 
     def pick(self, comparison: str, x: Any, y: Any, yes: Any, no: Any) -> Any:
         """`yes` where x and y compare so, else `no`."""
@@ -62,34 +84,32 @@ class Scalars:
 
     def maximum(self, x: Any, y: Any) -> Any:
         """The greater, or NaN if either is."""
-        return self.pick(">", x, y, x, self.pick("<=", x, y, y, DOUBLE(math.nan)))
+        return self.pick(">", x, y, x, self.pick("<=", x, y, y, self.constant(math.nan)))
 
     def minimum(self, x: Any, y: Any) -> Any:
         """The lesser, or NaN if either is."""
         return self.b.fneg(self.maximum(self.b.fneg(x), self.b.fneg(y)))
 
-    def _power(self, x: Any, y: Any) -> Any:
-        if isinstance(y, ir.Constant) and y.constant in (1, 2, 3, 4):
-            return reduce(self.b.fmul, [x] * int(y.constant))
-        return self.call("llvm.pow.f64", x, y)
-
     def _softplus(self, x: Any) -> Any:
-        tail = self.call("llvm.exp.f64", self.b.fneg(self.call("llvm.fabs.f64", x)))
-        return self.b.fadd(self.maximum(x, DOUBLE(0)), self.call("log1p", tail))
+        tail = self.call("exp", self.b.fneg(self.call("fabs", x)))
+        return self.b.fadd(self.maximum(x, self.constant(0)), self.call("log1p", tail))
 
     def _log1mexp(self, x: Any) -> Any:
-        far = self.call("log1p", self.b.fneg(self.call("llvm.exp.f64", x)))
-        near = self.call("llvm.log.f64", self.b.fneg(self.call("expm1", x)))
-        return self.pick("<", x, DOUBLE(-math.log(2)), far, near)
+        far = self.call("log1p", self.b.fneg(self.call("exp", x)))
+        near = self.call("log", self.b.fneg(self.call("expm1", x)))
+        return self.pick("<", x, self.constant(-math.log(2)), far, near)
 
     def _cast(self, x: Any, dtype: str) -> Any:
         if dtype == "bool":
             return self.number(self.truth(x))
-        return x if dtype.startswith("float") else self.call("llvm.trunc.f64", x)
+        return x if dtype.startswith("float") else self.call("trunc", x)
 
     def apply(self, op: Any, x: list[Any], dtype: str) -> Any:
         """The scalar operation `op` on `x`, whose result PyTensor gives the type `dtype`."""
-        b, name, one, zero = self.b, type(op).__name__, DOUBLE(1), DOUBLE(0)
+        b, name, one, zero = self.b, type(op).__name__, self.constant(1), self.constant(0)
+        if name == "Pow" and isinstance(x[1], ir.Constant) and x[1].constant in (1, 2, 3, 4):
+            return reduce(b.fmul, [self._widened(x[0])] * int(x[1].constant))
+        x = [self._widened(value) for value in x]
         if name in _LIBRARY:
             return self.call(_LIBRARY[name], *x)
         if name in _COMPARISONS:
@@ -102,7 +122,6 @@ class Scalars:
             "Neg": lambda: b.fneg(*x),
             "Sqr": lambda: b.fmul(x[0], x[0]),
             "Reciprocal": lambda: b.fdiv(one, x[0]),
-            "Pow": lambda: self._power(*x),
             "Identity": lambda: x[0],
             "Second": lambda: x[1],
             "Cast": lambda: self._cast(x[0], dtype),
@@ -111,14 +130,14 @@ class Scalars:
             "Minimum": lambda: reduce(self.minimum, x),
             "Clip": lambda: self.minimum(self.maximum(x[0], x[1]), x[2]),
             "Sign": lambda: self.pick(
-                ">", x[0], zero, one, self.pick("<", x[0], zero, DOUBLE(-1), x[0])
+                ">", x[0], zero, one, self.pick("<", x[0], zero, self.constant(-1), x[0])
             ),
             "NEQ": lambda: self.number(b.fcmp_unordered("!=", *x)),
             "IsNan": lambda: self.number(b.fcmp_unordered("uno", x[0], x[0])),
             "IsInf": lambda: self.number(
-                b.fcmp_ordered("==", self.call("llvm.fabs.f64", x[0]), DOUBLE(math.inf))
+                b.fcmp_ordered("==", self.call("fabs", x[0]), self.constant(math.inf))
             ),
-            "Sigmoid": lambda: b.fdiv(one, b.fadd(one, self.call("llvm.exp.f64", b.fneg(x[0])))),
+            "Sigmoid": lambda: b.fdiv(one, b.fadd(one, self.call("exp", b.fneg(x[0])))),
             "Softplus": lambda: self._softplus(x[0]),
             "Log1mexp": lambda: self._log1mexp(x[0]),
         }

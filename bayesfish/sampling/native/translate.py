@@ -13,19 +13,20 @@ from pytensor.scalar import ScalarOp
 
 from bayesfish.sampling.graphs import Graphs
 from bayesfish.sampling.native import UnsupportedError
-from bayesfish.sampling.native.kernel import DOUBLES, INT, Kernel, Vector
-from bayesfish.sampling.native.scalars import DOUBLE, Scalars
+from bayesfish.sampling.native.kernel import DOUBLES, Kernel, Vector
+from bayesfish.sampling.native.lanes import DOUBLE, INT, LANES, PACK, splat
+from bayesfish.sampling.native.scalars import Scalars
 from bayesfish.sampling.native.status import Status
 
 _SHAPE_ONLY = ("Shape", "Shape_i")
 _UNCHANGED = ("ScalarFromTensor", "TensorFromScalar", "SpecifyShape", "ViewOp", "DeepCopyOp")
 
 
-def translate(graphs: Graphs) -> ir.Module:
-    """A module with one function for each of the graphs, and `keep` for nutpie."""
-    module = ir.Module()
+def translate(graphs: Graphs) -> tuple[ir.Module, ir.Module]:
+    """A module with the density, and one with the other graphs and `keep` for nutpie."""
+    density, module = ir.Module(), ir.Module()
     for name, outputs in graphs.functions.items():
-        translator = _Translator(Kernel(module, name))
+        translator = _Translator(Kernel(density if name == "density" else module, name))
         translator.read(graphs.free, graphs.inputs)
         translator.write(translator.run(outputs), density=name == "density")
 
@@ -36,7 +37,7 @@ def translate(graphs: Graphs) -> ir.Module:
     memcpy = module.declare_intrinsic("llvm.memcpy", [DOUBLES, DOUBLES, INT])
     b.call(memcpy, [out, x, b.mul(size, INT(8)), ir.IntType(1)(0)])
     b.ret(INT(0))
-    return module
+    return density, module
 
 
 def _vector(value: Any) -> Vector:
@@ -48,18 +49,29 @@ def _single(variable: Any) -> bool:
     return getattr(variable.type, "shape", ()) in ((), (1,))
 
 
+def _subscript(node: Any, indices: Sequence[Any]) -> Any:
+    """A node's one subscript: a slice with no step, or the place of its positions in `indices`."""
+    op, masked = node.op, any(index.type.dtype == "bool" for index in indices)
+    stepped = len(op.idx_list) != 1 or getattr(op.idx_list[0], "step", None) is not None
+    if masked or stepped or getattr(op, "ignore_duplicates", False):
+        raise UnsupportedError(str(op))
+    return op.idx_list[0]
+
+
 class _Translator:
     """Each method named after a PyTensor operation takes its node and its inputs' values."""
 
     def __init__(self, kernel: Kernel) -> None:
         self.k, self.b, self.scalars = kernel, kernel.b, Scalars(kernel.b)
+        self.packs = Scalars(kernel.b, PACK)
         self.values: dict[Any, Any] = {}
 
     def read(self, free: Sequence[Any], inputs: Sequence[Any]) -> None:
+        x = self.k.free().pointer
         for position, variable in enumerate([*free, *inputs]):
             place, length = self.k.table(1 + 2 * position), self.k.table(2 + 2 * position)
             is_free = position < len(free)
-            pointer = self.b.gep(self.k.x, [place]) if is_free else self.b.inttoptr(place, DOUBLES)
+            pointer = self.b.gep(x, [place]) if is_free else self.b.inttoptr(place, DOUBLES)
             self._set(variable, self.k.view(pointer, length))
 
     def run(self, outputs: list[Any]) -> list[Any]:
@@ -85,20 +97,16 @@ class _Translator:
         if density:
             self._require_finite(results[0])
             self.b.store(results.pop(0), self.k.head)
-        written = INT(0)
-        for vector in map(_vector, results):
-            end = self.b.add(written, vector.length)
-            self.k.require(end, "<=", self.k.size)
-            self.k.write(vector, self.b.gep(self.k.out, [written]))
-            written = end
-        self.k.require(written, "==", self.k.size)
-        if density:
-            with self.k.loop(written) as i:
-                self._require_finite(self.k.view(self.k.out, written).at(i))
+        out = self.k.joined(*map(_vector, results))
+        self.k.require(out.length, "==", self.k.size)
+        self.k.copy(self.k.out, out.pointer, out.length)
+        if density:  # 0 × x is 0 only for a finite x
+            zeros = Vector(out.length, lambda i: self.b.fmul(out.at(i), self.packs.constant(0)))
+            self._require_finite(self.k.reduce(zeros, self.b.fadd, 0))
         self.b.branch(self.k.exit(Status.OK))
 
     def _require_finite(self, x: Any) -> None:
-        size = self.scalars.call("llvm.fabs.f64", x)
+        size = self.scalars.call("fabs", x)
         self.k.guard(self.b.fcmp_ordered("<", size, DOUBLE(math.inf)), Status.NOT_FINITE)
 
     def _set(self, variable: Any, value: Any) -> None:
@@ -106,7 +114,7 @@ class _Translator:
             raise UnsupportedError("an array of two or more dimensions")
         if _single(variable) and isinstance(value, Vector):
             self.k.require(value.length, "==", INT(1))
-            value = value.at(INT(0))
+            value = self._element(value, INT(0))
         self.values[variable] = value if _single(variable) else _vector(value)
 
     def _get(self, variable: Any) -> Any:
@@ -135,20 +143,22 @@ class _Translator:
         i = self.b.select(self.b.icmp_signed("<", i, low), low, i)
         return self.b.select(self.b.icmp_signed(">", i, high), high, i)
 
-    def _positions(self, op: Any, length: Any, indices: Sequence[Any]) -> Vector:
-        """The positions that a subscript selects in a vector of `length`."""
-        if len(op.idx_list) != 1 or getattr(op.idx_list[0], "step", None) is not None:
-            raise UnsupportedError(str(op))
-        entry = op.idx_list[0]
-        if not isinstance(entry, slice):
-            chosen = _vector(indices[entry])
-            return Vector(chosen.length, lambda i: self._position(chosen.at(i), length))
+    def _element(self, x: Any, i: Any) -> Any:
+        return self.k.load(self.k.stored(x).pointer, i) if isinstance(x, Vector) else x
+
+    def _part(self, x: Vector, start: Any, length: Any) -> Vector:
+        if x.pointer is not None:
+            return self.k.view(self.b.gep(x.pointer, [start]), length)
+        return Vector(length, lambda i: x.at(self.b.add(start, i)))
+
+    def _span(self, entry: slice, length: Any, indices: Sequence[Any]) -> tuple[Any, Any]:
+        """The start and length of a slice of a vector of `length`."""
         start, stop = INT(0), length
         if entry.start is not None:
             start = self._clamped(self._wrapped(indices[entry.start], length), INT(0), length)
         if entry.stop is not None:
             stop = self._clamped(self._wrapped(indices[entry.stop], length), start, length)
-        return Vector(self.b.sub(stop, start), lambda i: self.b.add(start, i))
+        return start, self.b.sub(stop, start)
 
     def Elemwise(self, node: Any, *x: Any) -> Any:
         op, dtype = getattr(node.op, "scalar_op", node.op), node.outputs[0].type.dtype
@@ -158,28 +168,25 @@ class _Translator:
         for length in lengths[1:]:
             self.k.require(length, "==", lengths[0])
         vectors = [_vector(value) for value in x]
-        return Vector(
-            lengths[0], lambda i: self.scalars.apply(op, [v.at(i) for v in vectors], dtype)
-        )
+        return Vector(lengths[0], lambda i: self.packs.apply(op, [v.at(i) for v in vectors], dtype))
 
     def DimShuffle(self, node: Any, x: Any) -> Any:
         return x
 
     def Sum(self, node: Any, x: Any) -> Any:
+        op, dtype = node.op.scalar_op, node.outputs[0].type.dtype
         if node.op.axis == ():
             return x
-        x, total = _vector(x), self.k.cell(DOUBLE(float(node.op.scalar_op.identity != 0)))
-        with self.k.loop(x.length) as i:
-            pair = [self.b.load(total), x.at(i)]
-            dtype = node.outputs[0].type.dtype
-            self.b.store(self.scalars.apply(node.op.scalar_op, pair, dtype), total)
-        return self.b.load(total)
+        identity = float(op.identity != 0)
+        if not isinstance(x, Vector):
+            return self.scalars.apply(op, [DOUBLE(identity), x], dtype)
+        return self.k.reduce(x, lambda u, v: self.packs.apply(op, [u, v], dtype), identity)
 
     All = Sum
 
     def Shape(self, node: Any, x: Any) -> Any:
         if node.inputs[0].type.ndim == 0:
-            return self.k.stored()
+            return self.k.joined()
         return self.b.sitofp(_vector(x).length, DOUBLE)
 
     Shape_i = Shape
@@ -188,43 +195,57 @@ class _Translator:
         return Vector(self._integer(shape[0]), _vector(x).at) if shape else x
 
     def Join(self, node: Any, *parts: Any) -> Vector:
-        return self.k.stored(*map(_vector, parts))
+        return self.k.joined(*map(_vector, parts))
 
     MakeVector = Join
 
     def Split(self, node: Any, x: Any, sizes: Any) -> list[Vector]:
-        x, parts, start = _vector(x), [], INT(0)
-        x = self.k.stored(x)
+        x, parts, start = self.k.stored(_vector(x)), [], INT(0)
         for part in range(node.op.len_splits):
-            length = self._integer(_vector(sizes).at(INT(part)))
+            length = self._integer(self._element(sizes, INT(part)))
             self.k.require(length, "<=", self.b.sub(x.length, start))
-            parts.append(Vector(length, lambda i, start=start: x.at(self.b.add(start, i))))  # type: ignore[misc]
+            parts.append(self._part(x, start, length))
             start = self.b.add(start, length)
         return parts
 
-    def Subtensor(self, node: Any, x: Any, *indices: Any) -> Vector:
-        if any(index.type.dtype == "bool" for index in node.inputs[1:]):
-            raise UnsupportedError("a boolean mask")
-        x = _vector(x)
-        positions = self._positions(node.op, x.length, indices)
-        return Vector(positions.length, lambda i: x.at(positions.at(i)))
+    def Subtensor(self, node: Any, x: Any, *indices: Any) -> Any:
+        entry, x = _subscript(node, node.inputs[1:]), _vector(x)
+        if isinstance(entry, slice):
+            return self._part(x, *self._span(entry, x.length, indices))
+        if not isinstance(indices[entry], Vector):
+            return self._element(x, self._position(indices[entry], x.length))
+        x, chosen = self.k.stored(x), self.k.stored(indices[entry])
+        result = self.k.fresh(chosen.length)
+        with self.k.loop(chosen.length) as i:
+            value = self._element(x, self._position(self._element(chosen, i), x.length))
+            self.b.store(value, self.b.gep(result.pointer, [i]))
+        return result
 
     AdvancedSubtensor = Subtensor
 
     def IncSubtensor(self, node: Any, x: Any, y: Any, *indices: Any) -> Vector:
-        masked = any(index.type.dtype == "bool" for index in node.inputs[2:])
-        if masked or getattr(node.op, "ignore_duplicates", False):
-            raise UnsupportedError(str(node.op))
-        pointer, length = self.k.scratch(_vector(x))
-        positions = self._positions(node.op, length, indices)
+        entry, x = _subscript(node, node.inputs[2:]), self.k.joined(_vector(x))
+        k, b, replace = self.k, self.b, node.op.set_instead_of_inc
+        if isinstance(entry, slice):
+            target = self._part(x, *self._span(entry, x.length, indices))
+        else:
+            target = k.stored(_vector(indices[entry]))
         if isinstance(y, Vector):
-            self.k.require(y.length, "==", positions.length)
-        with self.k.loop(positions.length) as i:
-            place, value = self.b.gep(pointer, [positions.at(i)]), _vector(y).at(i)
-            if not node.op.set_instead_of_inc:
-                value = self.b.fadd(self.b.load(place), value)
-            self.b.store(value, place)
-        return self.k.view(pointer, length)
+            k.require(y.length, "==", target.length)
+        if isinstance(entry, slice):
+            with k.loop(target.length, LANES) as i:
+                old, new = target.at(i), splat(b, _vector(y).at(i))
+                new = new if replace else b.fadd(old, new)
+                k.put(target.pointer, i, b.select(k.inside(i, target.length), new, old))
+            return x
+        y = k.stored(y) if isinstance(y, Vector) else y
+        with k.loop(target.length) as i:  # one at a time, since a position may repeat
+            place, value = self._position(self._element(target, i), x.length), self._element(y, i)
+            if replace:
+                b.store(value, b.gep(x.pointer, [place]))
+            else:
+                k.add(x.pointer, place, value)
+        return x
 
     AdvancedIncSubtensor = IncSubtensor
 
