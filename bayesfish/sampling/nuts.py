@@ -2,11 +2,15 @@
 
 import importlib.machinery
 import importlib.util
+import math
 import os
 import sys
+import threading
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -29,6 +33,7 @@ _STATISTICS = {
     "step_size": "step_size",
     "mean_tree_accept": "acceptance_rate",
 }
+_launching = threading.Lock()  # the first launch loads code that the others share
 
 
 @cache
@@ -46,20 +51,23 @@ def _engine() -> Any:
     return sys.modules[name]
 
 
-def _starting_point(
-    model: CompiledModel, start: Start | np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
-    for _ in range(100):
-        point = model.unconstrain(start(rng)) if callable(start) else rng.choice(start, 1)
-        if all(np.isfinite(values).all() for values in model.density(point)):
-            return point
-    raise FitError(
-        "The model has no probability at any of 100 starting points. "
-        "Check that the priors fit the data's units, and widen them."
-    )
+def starting_points(model: CompiledModel, start: Start, chains: int, seed: int) -> np.ndarray:
+    """A point from `start` for each chain, at which the density is finite."""
+
+    def first_finite(rng: np.random.Generator) -> np.ndarray:
+        for _ in range(100):
+            point = model.unconstrain(start(rng))
+            if all(np.isfinite(values).all() for values in model.density(point)):
+                return point[0]
+        raise FitError(
+            "The model has no probability at any of 100 starting points. "
+            "Check that the priors fit the data's units, and widen them."
+        )
+
+    return np.array([first_finite(rng) for rng in np.random.default_rng(seed).spawn(chains)])
 
 
-def _native(model: CompiledModel, initial: Any, transport: Transport | None) -> Any:
+def _native(model: CompiledModel, point: np.ndarray, transport: Transport | None) -> Any:
     engine, size, functions = _engine(), model.size, model.functions
     owner, address = functions, functions.library.addresses["density"]
     if transport is not None:
@@ -73,12 +81,12 @@ def _native(model: CompiledModel, initial: Any, transport: Transport | None) -> 
         size,
         sizes,
         {},
-        initial,
+        lambda _: point.copy(),
         None,
     )
 
 
-def _interpreted(model: CompiledModel, initial: Any) -> Any:
+def _interpreted(model: CompiledModel, point: np.ndarray) -> Any:
     from nutpie.compiled_pyfunc import from_pyfunc
 
     def density(x: np.ndarray) -> tuple[float, np.ndarray]:
@@ -92,77 +100,94 @@ def _interpreted(model: CompiledModel, initial: Any) -> Any:
         [np.dtype(float)],
         [(model.size,)],
         ["x"],
-        make_initial_point_fn=initial,
+        make_initial_point_fn=lambda _: point.copy(),
     )._make_model(None)
+
+
+class Run(NamedTuple):
+    """The settings of one run. `tune` and `draws` are for each chain."""
+
+    tune: int
+    draws: int
+    target_accept: float
+    most_step: float = math.pi
+    most_depth: int = 10
+    transport: Transport | None = None
+
+
+def _launch(model: CompiledModel, run: Run, point: np.ndarray, seed: int, report: Any) -> Any:
+    """Start one chain. nutpie cannot be told which of several chains is to start where."""
+    engine = _engine()
+    # A transport has taken out the correlations, so it leaves only a diagonal metric to adapt.
+    kinds = engine.PyNutsSettings
+    settings = (kinds.Diag if run.transport else kinds.LowRank)(seed)
+    settings.update({"num_chains": 1, "num_tune": run.tune, "num_draws": run.draws})
+    settings.update({"max_step_size": run.most_step, "maxdepth": run.most_depth})
+    settings.update({"target_accept": run.target_accept})
+    if isinstance(model.functions, NativeFunctions):
+        launch, target = engine.PySampler.from_pymc, _native(model, point, run.transport)
+    else:
+        launch, target = engine.PySampler.from_pyfunc, _interpreted(model, point)
+    progress = (engine.ProgressType.none(), lambda states: report(states[0].finished_draws), 100)
+    return launch(settings, 1, target, *progress, engine.PyStorage.arrow())
+
+
+def _finish(running: Any, stop: threading.Event) -> Any:
+    while not stop.is_set():
+        with suppress(TimeoutError):
+            running.wait(0.1)
+            return [batches[0] for batches in running.take_results().get_arrow_trace()]
+    running.abort()
 
 
 def run_nuts(
     model: CompiledModel,
-    start: Start | np.ndarray,
+    origins: np.ndarray,
+    run: Run,
     *,
-    transport: Transport | None = None,
-    chains: int,
-    tune: int,
-    draws: int,
-    target_accept: float,
-    most_step: float,
     seed: int,
     cores: int | None = None,
     label: str = "Sampling",
     progress: bool | None = False,
+    meanwhile: Callable[[], object] = lambda: None,
 ) -> tuple[np.ndarray, xr.Dataset]:
-    """Points as (chain, draw, size), and their sample_stats.
-
-    The chains begin at values from `start`, or at some of its rows if it is an array of points.
-    A `transport` has taken out the correlations, so it leaves only a diagonal metric to adapt.
-    """
-
-    def initial(seed: int) -> np.ndarray:
-        point = _starting_point(model, start, np.random.default_rng(seed))
-        return (point if transport is None else transport.inverse(point))[0].copy()
-
-    initial(0)  # fails here with our message, and sizes the scratch memory
-    engine = _engine()
-    settings = (engine.PyNutsSettings.Diag if transport else engine.PyNutsSettings.LowRank)(seed)
-    lengths = {"num_chains": chains, "num_tune": tune, "num_draws": draws}
-    settings.update(lengths | {"target_accept": target_accept, "max_step_size": most_step})
-    if isinstance(model.functions, NativeFunctions):
-        launch, target = engine.PySampler.from_pymc, _native(model, initial, transport)
-    else:
-        launch, target = engine.PySampler.from_pyfunc, _interpreted(model, initial)
-
-    with progress_bar(label, chains * (tune + draws), progress) as show:
-        running = launch(
-            settings,
-            min(chains, cores or os.cpu_count() or 1),
-            target,
-            engine.ProgressType.none(),
-            lambda states: show(sum(state.finished_draws for state in states)),
-            100,
-            engine.PyStorage.arrow(),
-        )
-        try:
-            importlib.import_module("arviz_stats")  # needed next, and slow, so done meanwhile
-            running.wait(None)
-        except BaseException:
-            running.abort()
-            raise
-        kept, statistics = running.take_results().get_arrow_trace()
-
-    def column(batches: Any, name: str) -> list[Any]:
-        return [batch.column(name) for batch in batches]
-
+    """Points as (chain, draw, size), and their sample_stats, from a chain at each of `origins`."""
     from arro3.core import list_flatten
 
-    points = np.stack([np.asarray(list_flatten(x)) for x in column(kept, "x")])
-    points = points.reshape(chains, -1, model.size)[:, tune:]
-    if transport is not None:
-        points = np.stack([transport.forward(chain) for chain in points])
+    model.density(origins)  # sizes the scratch memory
+    chains, stop = len(origins), threading.Event()
+    origins = origins if run.transport is None else run.transport.inverse(origins)
+    seeds, done = np.random.SeedSequence(seed).generate_state(chains), [0] * chains
+
+    def chain(i: int) -> Any:
+        def report(count: int) -> None:
+            done[i] = count
+            show(sum(done))
+
+        with _launching:
+            running = _launch(model, run, origins[i], int(seeds[i]), report)
+        return _finish(running, stop)
+
+    with (
+        progress_bar(label, chains * (run.tune + run.draws), progress) as show,
+        ThreadPoolExecutor(cores or os.cpu_count()) as pool,
+    ):
+        try:
+            results = pool.map(chain, range(chains))
+            meanwhile()
+            kept, statistics = zip(*results, strict=True)
+        finally:
+            stop.set()
+
+    points = np.stack([np.asarray(list_flatten(batch.column("x"))) for batch in kept])
+    points = points.reshape(chains, -1, model.size)[:, run.tune :]
+    if run.transport is not None:
+        points = np.stack([run.transport.forward(chain) for chain in points])
     stats = {
         ours: (
             ("chain", "draw"),
-            np.stack([np.asarray(x)[tune:] for x in column(statistics, theirs)]),
+            np.stack([np.asarray(batch.column(theirs))[run.tune :] for batch in statistics]),
         )
         for theirs, ours in _STATISTICS.items()
     }
-    return points, xr.Dataset(stats, {"chain": np.arange(chains), "draw": np.arange(draws)})
+    return points, xr.Dataset(stats, {"chain": np.arange(chains), "draw": np.arange(run.draws)})

@@ -1,8 +1,10 @@
 """Sampling that needs no expert: try, judge, and try harder within a budget."""
 
+import importlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +15,9 @@ from bayesfish.results.convergence import MAX_R_HAT, Convergence
 from bayesfish.results.quantities import reported_draws
 from bayesfish.sampling.compiled import CompiledModel
 from bayesfish.sampling.layout import spans
-from bayesfish.sampling.native.machine import NativeFunctions
-from bayesfish.sampling.nuts import Start, run_nuts
+from bayesfish.sampling.nuts import Run, Start, run_nuts, starting_points
 from bayesfish.sampling.recipe import Recipe
-from bayesfish.sampling.transport import Transport, learn
+from bayesfish.sampling.transport import DRAWS_PER_VALUE, Transport, learn, suits
 from bayesfish.settings import Settings, check_count, check_number, check_seed
 
 MAX_VALUES = 250_000_000  # 2 GB of draws
@@ -24,14 +25,14 @@ MAX_ATTEMPTS = 5
 MAX_THIN = 16
 BUDGET = 700  # gradients after warm-up, over all attempts, for each draw asked for
 _MIXED = 1.2  # the R-hat up to which the chains saw one posterior, from which the next can learn
+_FIRST_STEP = 0.25  # under a transport, about the shortest at which a draw takes only 15 steps
 _AIMED_ESS = 1000  # R-hat is noisy, and seldom stays under 1.01 at an ESS of only 400
 
 
 class Effort(NamedTuple):
-    """One attempt: its longest step, its multiples of warm-up and draws, and what it learnt."""
+    """One attempt: its longest step, its multiple of the draws, and what it learnt."""
 
     most_step: float = math.pi
-    tune: float = 1
     thin: int = 1
     transport: Transport | None = None
 
@@ -55,9 +56,11 @@ class Effort(NamedTuple):
         wanted = self.thin * max(_AIMED_ESS / ess, 1 if verdict.r_hat <= MAX_R_HAT else 2)
         if transport and not self.transport:
             wanted = 1
+        elif transport and verdict.divergences:
+            wanted = self.thin  # they may be what slowed it, and a longer chain meets more of them
         longest = self.thin * affordable / shrink / 2  # half is kept for a further attempt
         thin = max(1, min(math.ceil(wanted - 0.2), int(longest), MAX_THIN))
-        return Effort(step / shrink, 0.5 if transport else 2, thin, transport)
+        return Effort(step / shrink, thin, transport)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +93,16 @@ class Sampler(Settings):
             value = check_count(f"sampler.{name}", getattr(self, name), least=least, most=most)
             self._set(name, value)
         check_number("sampler.target_accept", self.target_accept, least=0.5, most=0.9999)
+
+    def _pilot(self, model: CompiledModel) -> Run:
+        """A rough run, from which to learn a transport. Its early, deep trees are cut short."""
+        draws = max(2 * self.tune // 3, DRAWS_PER_VALUE * model.size // self.chains + 1)
+        return Run(max(10, 2 * self.tune // 5), draws, target_accept=0.8, most_depth=7)
+
+    def _attempt(self, effort: Effort, *, again: bool) -> Run:
+        tune = max(10, self.tune // 2) if effort.transport else self.tune * (1 + again)
+        draws = self.draws * effort.thin
+        return Run(tune, draws, self.target_accept, effort.most_step, transport=effort.transport)
 
     def _check_memory(self, model: CompiledModel) -> None:
         """Refuse a run whose draws would exhaust memory."""
@@ -138,40 +151,39 @@ def sample(
     `start(rng)` gives a scattered starting value for each free variable, by name and on its own
     scale. `reported(posterior)` gives the (chain, draw) arrays to which the rule applies.
     """
-    seeds = np.random.SeedSequence(check_seed(seed)).generate_state(sampler.attempts)
+    seeds = iter(np.random.SeedSequence(check_seed(seed)).generate_state(4 * MAX_ATTEMPTS).tolist())
     model = CompiledModel(recipe)
     sampler._check_memory(model)
-    effort, seen = Effort(), np.empty((0, model.size))
+    run = partial(run_nuts, model, cores=sampler.cores, progress=progress)
+    effort, origins = Effort(), starting_points(model, start, sampler.chains, next(seeds))
+    if suits(model):
+        points, _ = run(origins, sampler._pilot(model), seed=next(seeds), label="Warming up")
+        if transport := learn(model, points.reshape(-1, model.size)):
+            effort, origins = Effort(_FIRST_STEP, transport=transport), points[:, -1]
+
     most_thin = max(1, MAX_VALUES // (4 * sampler.chains * sampler.draws * model.size))
     budget = BUDGET * sampler.chains * sampler.draws
     for attempt in range(1, sampler.attempts + 1):
-        points, stats = run_nuts(
-            model,
-            start if effort.transport is None else seen,
-            transport=effort.transport,
-            chains=sampler.chains,
-            tune=max(10, int(sampler.tune * effort.tune)),
-            draws=sampler.draws * effort.thin,
-            cores=sampler.cores,
+        points, stats = run(
+            origins,
+            sampler._attempt(effort, again=attempt > 1),
+            seed=next(seeds),
             label="Sampling" if attempt == 1 else f"Attempt {attempt} of {sampler.attempts}",
-            progress=progress,
-            seed=int(seeds[attempt - 1]),
-            target_accept=sampler.target_accept,
-            most_step=effort.most_step,
+            meanwhile=lambda: importlib.import_module("arviz_stats"),  # needed next, and slow
         )
-        groups = model.expand(points[:, :: effort.thin])
-        divergences = int(stats["diverging"].sum())
+        points = points[:, :: effort.thin]
+        groups, divergences = model.expand(points), int(stats["diverging"].sum())
         convergence = Convergence.of(reported(groups["posterior"]), divergences, attempt)
         cost = int(stats["n_steps"].sum())
         budget -= cost
         if convergence.converged or attempt == sampler.attempts or budget < cost / effort.thin:
             break
-        seen = points[:, :: effort.thin].reshape(-1, model.size)
+        if convergence.r_hat < _MIXED:
+            transport, origins = learn(model, points.reshape(-1, model.size)), points[:, -1]
+        else:
+            transport, origins = None, starting_points(model, start, sampler.chains, next(seeds))
         step = float(stats["step_size"].median())
-        usable = convergence.r_hat < _MIXED and isinstance(model.functions, NativeFunctions)
-        effort = effort.raised(
-            convergence, step, budget / cost, learn(model, seen) if usable else None
-        )
+        effort = effort.raised(convergence, step, budget / cost, transport)
         effort = effort._replace(thin=min(effort.thin, most_thin))
     return Draws(**groups, sample_stats=_thinned(stats, effort.thin), convergence=convergence)
 

@@ -1,4 +1,4 @@
-"""A change of variables, learnt from a first run, that opens the funnel of a state-space model.
+"""A change of variables, learnt from a pilot run, that opens the funnel of a state-space model.
 
 Where data are sparse, the spread of the yearly states shrinks with the process SD, and their mean
 bends with r and K. No mass matrix can follow either. Here the states are turned into independent
@@ -12,9 +12,11 @@ import numpy as np
 
 from bayesfish.sampling.compiled import CompiledModel
 from bayesfish.sampling.layout import spans
+from bayesfish.sampling.native.machine import NativeFunctions
 
 REACH = 3.0  # features level off at this many SDs, beyond which the first run saw little
 MAX_SIZE = 300  # its cost grows with the square of the model's size
+DRAWS_PER_VALUE = 10  # the least from which to learn, for each value of the model
 _MOST_QUADRATIC = 9  # with more parameters than this, the means are linear in them
 _HESSIAN_POINTS = 12
 
@@ -84,19 +86,29 @@ def _modes(
         return np.linalg.cholesky(covariance).T
 
 
-def learn(model: CompiledModel, points: np.ndarray) -> Transport | None:
-    """The transport that fits these draws (rows), or None if the model or the draws allow none."""
+def _split(model: CompiledModel) -> tuple[np.ndarray, np.ndarray]:
+    """The positions of the yearly states, and of the other parameters."""
     places = spans(model.layout.free, model.coords)
     longest = max(place.stop - place.start for place in places)
     is_state = np.zeros(model.size, dtype=bool)
     for place in places:
         is_state[place] = 2 * (place.stop - place.start) > max(longest, 6)
-    states, others = np.flatnonzero(is_state), np.flatnonzero(~is_state)
-    if not (len(states) and len(others) and model.size <= min(MAX_SIZE, len(points) // 10)):
+    return np.flatnonzero(is_state), np.flatnonzero(~is_state)
+
+
+def suits(model: CompiledModel) -> bool:
+    """Whether the model can be given a transport."""
+    native = isinstance(model.functions, NativeFunctions)
+    return native and model.size <= MAX_SIZE and all(len(part) for part in _split(model))
+
+
+def learn(model: CompiledModel, points: np.ndarray) -> Transport | None:
+    """The transport that fits these draws (rows), or None if the model or the draws allow none."""
+    if not suits(model) or len(points) < DRAWS_PER_VALUE * model.size:
         return None
     try:
         with np.errstate(all="ignore"):
-            transport = _fit(model, points, states, others)
+            transport = _fit(model, points, *_split(model))
     except (np.linalg.LinAlgError, ValueError):  # chains that never moved
         return None
     finite = all(np.isfinite(x).all() for x in (transport.mean, transport.log_scale))

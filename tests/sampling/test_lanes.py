@@ -1,5 +1,9 @@
 """The vector exp and log against NumPy's, and packs against lengths that do not fill them."""
 
+import ctypes
+import mmap
+import os
+
 import numpy as np
 import pytest
 from llvmlite import ir
@@ -17,7 +21,7 @@ from tests.sampling.test_compiled import pymc_density
 def compiled(name, values):
     module = ir.Module()
     k = Kernel(module, "f")
-    x = k.free()
+    x = k.free(k.size)
     result = k.stored(Vector(k.size, lambda i: lanes.call(k.b, name, x.at(i))))
     k.copy(k.out, result.pointer, k.size)
     k.b.branch(k.exit(Status.OK))
@@ -48,3 +52,15 @@ def test_the_lanes_beyond_a_series_end_do_not_reach_the_density(years):
     logp, gradient = model.density(point[None])
     expected = pymc_density(recipe, model, point)
     np.testing.assert_allclose([*logp, *gradient[0]], np.hstack(expected), rtol=1e-7, atol=1e-8)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs mprotect")
+def test_nothing_is_read_beyond_a_point():
+    model = CompiledModel(recipe_for(bf.StateSpace("schaefer")._problem(bf.example("maharashtra"))))
+    pages = np.frombuffer(mmap.mmap(-1, 2 * mmap.PAGESIZE)).reshape(2, -1)
+    point = pages[:1, -model.size :]
+    point[:] = -0.5
+    forbidden = ctypes.c_void_p(pages[1].ctypes.data)
+    assert ctypes.CDLL(None).mprotect(forbidden, mmap.PAGESIZE, 0) == 0  # a read there is fatal
+    assert model.density(point)[0] == model.density(point.copy())[0]
+    assert model.expand(point[None])["posterior"]["K"].item() > 0

@@ -148,10 +148,10 @@ class Kernel:
         """`vector` in memory, so that it is computed only once."""
         return self.joined(vector) if vector.pointer is None else vector
 
-    def free(self) -> Vector:
-        """The free variables."""
-        x = self.fresh(self.size)
-        self.copy(x.pointer, self.x, self.size)
+    def free(self, length: Any) -> Vector:
+        """The free variables. Only for the density is their `length` the same as `size`."""
+        x = self.fresh(length)
+        self.copy(x.pointer, self.x, length)
         return x
 
     def reduce(self, x: Vector, combine: Callable[[Any, Any], Any], identity: float) -> Any:

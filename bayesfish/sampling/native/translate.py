@@ -67,7 +67,8 @@ class _Translator:
         self.values: dict[Any, Any] = {}
 
     def read(self, free: Sequence[Any], inputs: Sequence[Any]) -> None:
-        x = self.k.free().pointer
+        last = 2 * len(free)
+        x = self.k.free(self.b.add(self.k.table(last - 1), self.k.table(last))).pointer
         for position, variable in enumerate([*free, *inputs]):
             place, length = self.k.table(1 + 2 * position), self.k.table(2 + 2 * position)
             is_free = position < len(free)

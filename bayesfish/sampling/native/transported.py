@@ -61,7 +61,7 @@ def _emit(module: ir.Module) -> None:
         reach = b.fmul(w, packs.constant(1 / REACH))
         return b.fdiv(one, packs.call("sqrt", b.fadd(one, b.fmul(reach, reach))))
 
-    w = k.free()
+    w = k.free(size)
     factor = k.stored(each(softening, w))
     padded = k.joined(each(b.fmul, w, factor), Vector(INT(1), lambda _: one), w).pointer
     features = k.fresh(count)
