@@ -95,21 +95,41 @@ def _advance(
 
 
 @register_jitable
-def _keep(
-    low: float, high: float, n: int, P: Floats, r: Floats, per_K: Floats, slot: np.ndarray
-) -> tuple[int, int, int]:
-    """Move those of the first n paths that lie in a range to the front.
+def _outside(P: Floats, low: float, high: float) -> tuple[int, int]:
+    """Count the depletions below a range and above it, which turn NaN."""
+    below = above = 0
+    for i in range(len(P)):
+        below += P[i] < low
+        above += P[i] > high
+        P[i] = np.nan if (P[i] < low) | (P[i] > high) else P[i]
+    return below, above
 
-    Returns how many are kept, how many were below and how many above.
-    """
-    kept, below, above = np.uint64(0), 0, 0  # an unsigned index spares the test for a negative one
+
+@register_jitable
+def _close_up(P: Floats, r: Floats, per_K: Floats, origin: np.ndarray) -> int:
+    """Move the live paths to the front, note where each came from, and count them."""
+    kept = np.uint64(0)  # an unsigned index spares the test for a negative one
+    for i in range(len(P)):
+        origin[kept] = i
+        kept += np.uint64(not np.isnan(P[i]))
+    n = int(np.int64(kept))
     for i in range(n):
-        value = P[i]
-        P[kept], r[kept], per_K[kept], slot[kept] = value, r[i], per_K[i], slot[i]
-        below += value < low
-        above += value > high
-        kept += np.uint64((value >= low) & (value <= high))
-    return int(np.int64(kept)), below, above
+        P[i], r[i], per_K[i] = P[origin[i]], r[origin[i]], per_K[origin[i]]
+    return n
+
+
+@register_jitable
+def _trace(n: int, history: np.ndarray, origins: np.ndarray, moved: np.ndarray, out: Any) -> Any:
+    """Write the paths of the n survivors to `out` by year, and return where each began."""
+    place = np.arange(n).astype(np.uint32)
+    for t in range(len(history) - 1, -1, -1):
+        year, origin, row = history[t], origins[t], out[t]
+        for i in range(n):
+            row[i] = year[place[i]]
+        if moved[t]:
+            for i in range(n):
+                place[i] = origin[place[i]]
+    return place
 
 
 def simulate(
@@ -123,16 +143,19 @@ def simulate(
     intermediate: tuple[float, float],
     final: tuple[float, float],
     tables: tuple[np.ndarray, np.ndarray, np.ndarray],
+    room: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Try every pair from every start. Returns which are viable, B/K by year, and a tally.
+    """Try every pair from every start. Returns the viable paths' pairs, B/K by year, and a tally.
 
     Each pair and start has a slot. All live slots move a year together, so that the arithmetic
-    runs in vector registers. `tables` are the errors of the start, production and catch.
+    runs in vector registers. `tables` are the errors of the start, production and catch. `room`
+    is scratch space for three values a year for each slot: fresh memory is slow to touch.
     """
     slots, years = len(pair_r) * len(starts), len(catch)
-    paths, viable = np.empty((years, slots), np.float32), np.zeros(slots, np.bool_)
+    history, paths, origins = room[0], room[1], room[2].view(np.uint32)
+    moved = np.empty(years, np.bool_)
     P, r, per_K = np.empty(slots), np.empty(slots), np.empty(slots)
-    slot, tally = np.empty(slots, np.uint32), np.zeros(8, np.int64)
+    slot, found, tally = np.empty(slots, np.uint32), np.full(slots, -1), np.zeros(8, np.int64)
     noise = np.empty((3, slots), np.float32)
     jitter, luck, error = noise[0], noise[1], noise[2]
     draw_errors(rng, tables[0], jitter)
@@ -144,7 +167,7 @@ def simulate(
             for j in range(len(starts)):
                 own, at = np.uint64(pair * len(starts) + j), np.uint64(n)
                 P[at], r[at], per_K[at], slot[at] = starts[j] * jitter[own], rate, inverse, own
-                n += not viable[own]
+                n += found[own] < 0
         for t in range(years):
             if t > 0:
                 draw_errors(rng, tables[1], luck[:n])
@@ -153,21 +176,28 @@ def simulate(
                 tally[_DRAWN] += 2 * n
                 tally[_EARLY if t <= checkpoint else _LATE] += collapsed
                 dead += collapsed
-            if 5 * dead > n:  # clearing out the dead costs about as much as a year's step
-                n, dead = _keep(-np.inf, np.inf, n, P, r, per_K, slot)[0], 0
+            moved[t] = 5 * dead > n  # clearing out the dead costs about as much as a year's step
             for when, ends, fate in ((checkpoint, intermediate, _MID), (years - 1, final, _END)):
                 if t == when:
-                    n, below, above = _keep(ends[0], ends[1], n, P, r, per_K, slot)
-                    dead = 0
+                    below, above = _outside(P[:n], ends[0], ends[1])
                     tally[fate] += below
                     tally[fate + 1] += above
-            year = paths[t]
+                    moved[t] = True
+            if moved[t]:
+                n, dead = _close_up(P[:n], r, per_K, origins[t]), 0
+            year = history[t]
             for i in range(n):
-                year[slot[i]] = P[i]
+                year[i] = P[i]
+        began = _trace(n, history, origins, moved, paths[:, tally[_VIABLE] :])
         for i in range(n):
-            viable[slot[i]] = True
+            found[slot[began[i]]] = tally[_VIABLE] + i
         tally[_VIABLE] += n
-    return viable, paths, tally
+    viable = np.flatnonzero(found >= 0)
+    columns, ordered = found[viable].astype(np.uint32), np.empty((years, len(viable)), np.float32)
+    for t in range(years):
+        for i in range(len(columns)):
+            ordered[t, i] = paths[t, columns[i]]
+    return viable // len(starts), ordered, tally
 
 
 @cache
@@ -175,8 +205,8 @@ def _compile() -> Callable[..., Any]:
     vector, real, count = numba.float64[::1], numba.float64, numba.int64
     ends = numba.types.UniTuple(real, 2)
     generator = numba.typeof(np.random.default_rng(0))
-    tables = numba.types.UniTuple(numba.float32[::1], 3)
-    signature = (generator, vector, vector, vector, vector, count, count, ends, ends, tables)
+    tables, room = numba.types.UniTuple(numba.float32[::1], 3), numba.float32[:, :, ::1]
+    signature = (generator, *[vector] * 4, count, count, ends, ends, tables, room)
     try:
         return numba.njit([signature], nogil=True, cache=True)(simulate)
     except Exception:  # no folder can be written, or the cached file is damaged
@@ -195,17 +225,27 @@ def run_pass(
     offsets = range(0, len(r), BLOCK)
     *conditions, process_sd, catch_sd = course
     tables = tuple(lognormal_table(sd) for sd in (START_SD, process_sd, catch_sd))
+    blocks, turn, done = ((x, rng.spawn(1)[0]) for x in offsets), threading.Lock(), {}
 
-    def block(offset: int, stream: np.random.Generator) -> tuple[np.ndarray, ...]:
-        part = slice(offset, offset + BLOCK)
-        viable, paths, tally = kernel(stream, r[part], K[part], *conditions, tables)
-        slots = np.flatnonzero(viable)
-        return offset + slots // len(course.starts), paths.take(slots, axis=1), tally
+    def next_block() -> tuple[int, np.random.Generator] | None:
+        with turn:
+            return next(blocks, None)
 
-    streams = (rng.spawn(1)[0] for _ in offsets)  # made while the first blocks run
+    def work() -> None:
+        room = np.empty((3, len(course.catch), BLOCK * len(course.starts)), np.float32)
+        for offset, stream in iter(next_block, None):
+            part = slice(offset, offset + BLOCK)
+            pairs, *rest = kernel(stream, r[part], K[part], *conditions, tables, room)
+            done[offset] = (offset + pairs, *rest)
+
     # Plain threads, since numba's own pool cannot be entered from two threads at once.
-    with ThreadPoolExecutor(cores or numba.config.NUMBA_NUM_THREADS) as pool:
-        pairs, paths, tallies = zip(*pool.map(block, offsets, streams), strict=True)
+    threads = cores or numba.config.NUMBA_NUM_THREADS
+    with ThreadPoolExecutor(threads) as pool:
+        others = [pool.submit(work) for _ in range(threads - 1)]
+        work()
+        for other in others:
+            other.result()
+    pairs, paths, tallies = zip(*(done[offset] for offset in offsets), strict=True)
     *fates, drawn = np.sum(tallies, axis=0).tolist()
     counts = dict(zip(FATES, fates, strict=True))
     return Pass(np.concatenate(pairs), np.concatenate(paths, axis=1).T, counts, drawn)
