@@ -65,12 +65,10 @@ def reported_draws(posterior: xr.Dataset, extra: Iterable[str] = ()) -> dict[str
 
 
 def interval(draws: np.ndarray, prob: float = 0.95) -> tuple[Any, Any, Any]:
-    """The median and ArviZ's equal-tailed interval, over the first axis."""
-    from arviz_stats.base import array_stats
-
-    draws = np.asarray(draws, dtype=float)
-    limits = array_stats.eti(draws, prob=prob, axis=0)
-    return np.median(draws, axis=0), limits[..., 0], limits[..., 1]
+    """The median and the equal-tailed interval, over the first axis."""
+    tail = (1 - prob) / 2
+    median, lower, upper = np.quantile(np.asarray(draws, float), [0.5, tail, 1 - tail], axis=0)
+    return median, lower, upper
 
 
 def estimate_table(rows: Iterable[Mapping[str, Any]], stock: Stock) -> pd.DataFrame:

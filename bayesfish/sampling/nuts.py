@@ -138,6 +138,7 @@ def _finish(running: Any, stop: threading.Event) -> Any:
             running.wait(0.1)
             return [batches[0] for batches in running.take_results().get_arrow_trace()]
     running.abort()
+    return None
 
 
 def run_nuts(

@@ -157,7 +157,13 @@ def sample(
     run = partial(run_nuts, model, cores=sampler.cores, progress=progress)
     effort, origins = Effort(), starting_points(model, start, sampler.chains, next(seeds))
     if suits(model):
-        points, _ = run(origins, sampler._pilot(model), seed=next(seeds), label="Warming up")
+        points, _ = run(
+            origins,
+            sampler._pilot(model),
+            seed=next(seeds),
+            label="Warming up",
+            meanwhile=lambda: importlib.import_module("scipy.stats"),  # half of ArviZ's import
+        )
         if transport := learn(model, points.reshape(-1, model.size)):
             effort, origins = Effort(_FIRST_STEP, transport=transport), points[:, -1]
 

@@ -17,7 +17,7 @@ from bayesfish.sampling.native.machine import NativeFunctions
 REACH = 3.0  # features level off at this many SDs, beyond which the first run saw little
 MAX_SIZE = 300  # its cost grows with the square of the model's size
 DRAWS_PER_VALUE = 10  # the least from which to learn, for each value of the model
-_MOST_QUADRATIC = 9  # with more parameters than this, the means are linear in them
+_QUADRATIC = 6  # the means curve in this many parameters: models list those of the dynamics first
 _HESSIAN_POINTS = 12
 
 
@@ -71,8 +71,6 @@ def _modes(
     model: CompiledModel, points: np.ndarray, t: np.ndarray, states: np.ndarray
 ) -> np.ndarray:
     """Directions, as rows, that stay independent as the funnel narrows."""
-    from scipy.linalg import eigh
-
     design = np.column_stack([np.ones(len(t)), t])
     residual = points[:, states] - design @ np.linalg.lstsq(design, points[:, states])[0]
     covariance = np.cov(residual.T)
@@ -81,7 +79,8 @@ def _modes(
     picks = (np.linspace(0.05, 0.3, _HESSIAN_POINTS) * len(order)).astype(int)
     narrow, wide = (_precision(model, points[order[x]], states) for x in (picks, -picks))
     try:
-        return eigh(narrow, narrow + wide)[1].T
+        whiten = np.linalg.inv(np.linalg.cholesky(narrow + wide))
+        return np.linalg.eigh(whiten @ narrow @ whiten.T)[1].T @ whiten
     except np.linalg.LinAlgError:  # not concave on average, so the spread must do
         return np.linalg.cholesky(covariance).T
 
@@ -130,7 +129,7 @@ def _fit(
     slopes = model.density(points)[1][:, states] @ directions.T
 
     linear = [(size, size), *((i, size) for i in range(p))]
-    products = [(i, j) for i in range(p) for j in range(i + 1) if p <= _MOST_QUADRATIC]
+    products = [(i, j) for i in range(min(p, _QUADRATIC)) for j in range(i + 1)]
     pairs = np.array(linear + products + [(size + 1 + i, size) for i in range(p)]).T
     features = _features(np.column_stack([t, modes]), pairs)
     simple = features[:, : p + 1]

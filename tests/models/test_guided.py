@@ -34,7 +34,7 @@ def mean_and_error(paths, values):
 @pytest.mark.parametrize("shape", ["schaefer", "fox", "pella"])
 def test_guided_paths_follow_the_pymc_density(shape):
     """Under a density p, each coordinate has E[∂ ln p] = 0 and E[(x − c) ∂ ln p] = −1."""
-    problem, _, paths = guided(bf.CatchOnly(shape, priors=LOW), BUST, 3000)
+    problem, _, paths = guided(bf.CatchOnly(shape, priors=LOW), BUST, 7000)
     paths = paths.take(relative(paths.log_weight) > 1e-9)
     model = CompiledModel(recipe_for(problem))
     x = model.unconstrain(paths.free, len(paths.log_weight))

@@ -6,10 +6,10 @@ path's weight is corrected exactly: a coarse grid costs efficiency but cannot bi
 """
 
 from collections.abc import Callable
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 _LOW, _HIGH = np.log(0.004), np.log(2.2)  # viability leaves nothing beyond
 _STEP_IN_SD, _LEAST_STEP, _MOST_STEP = 0.5, 0.025, 0.12
@@ -18,7 +18,7 @@ _UNGUIDED = 0.003  # the share of shocks that ignore the guide, in case it is wr
 
 # A shock is drawn as a cell of the standard normal, and then as a point within that cell.
 _CENTRES = np.linspace(-5, 5, 35)
-_BELOW = np.append(0, ndtr((_CENTRES[1:] + _CENTRES[:-1]) / 2))
+_BELOW = np.array([0, *map(NormalDist().cdf, (_CENTRES[1:] + _CENTRES[:-1]) / 2)])
 _CHANCE = np.diff(_BELOW, append=1)
 
 type Year = Callable[[int, np.ndarray], tuple[Any, Any]]
@@ -67,6 +67,8 @@ class Guide:
         self, rng: np.random.Generator, t: int, expected: np.ndarray, sd: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Shocks that lead to year t, and the log of their normal density over that used."""
+        from scipy.special import ndtri
+
         lean = self._at(self._promise[t], expected[:, None] + sd[:, None] * _CENTRES)
         lean = _UNGUIDED + (1 - _UNGUIDED) * lean / (lean @ _CHANCE)[:, None]
         pick, within = rng.random((2, len(expected)))

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import logsumexp
-from scipy.stats import multivariate_t
 
 _PARTS, _DF, _ROUNDS = 4, 5, 20
 
@@ -20,6 +18,8 @@ class Mixture:
     @classmethod
     def fit(cls, rng: np.random.Generator, x: np.ndarray, weights: np.ndarray) -> Self:
         """Fit weighted rows by EM. Each part is shrunk toward the whole, so none collapses."""
+        from scipy.stats import multivariate_t
+
         weights = weights * weights.sum() / (weights @ weights)  # now they sum to their ESS
         whole = np.atleast_2d(np.cov(x.T, aweights=weights, ddof=0))
         whole += np.diag(1e-4 * x.var(axis=0) + 1e-9)
@@ -33,7 +33,7 @@ class Mixture:
                 parts.append(multivariate_t(mean, spread / (size + pull), _DF))
             mixture = cls((mass + pull) / (mass + pull).sum(), parts)
             terms = mixture._terms(x)
-            belongs = np.exp(terms - logsumexp(terms, axis=0))
+            belongs = np.exp(terms - np.logaddexp.reduce(terms))
         return mixture
 
     def _terms(self, x: np.ndarray) -> np.ndarray:
@@ -41,9 +41,12 @@ class Mixture:
 
     def log_density(self, x: np.ndarray) -> np.ndarray:
         """The log density at each row."""
-        return logsumexp(self._terms(x), axis=0)
+        return np.logaddexp.reduce(self._terms(x))
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Independent rows."""
-        each = [part.rvs(count, rng).reshape(count, -1) for part in self.parts]
+        # Not SciPy's `rvs`: a last-digit change can flip its SVD's signs, and so every draw.
+        t = rng.standard_normal((count, self.parts[0].dim))
+        t /= np.sqrt(rng.chisquare(_DF, (count, 1)) / _DF)
+        each = [part.loc + t @ np.linalg.cholesky(part.shape).T for part in self.parts]
         return np.array(each)[rng.choice(len(each), count, p=self.shares), np.arange(count)]
