@@ -47,6 +47,12 @@ def command_costs(model, stock, folder):
     return first, sorted(later)[len(later) // 2]
 
 
+def import_cost():
+    """Of importing ArviZ's diagnostics alone, which every fit needs, with nothing to tidy up."""
+    code = "import gc, os; gc.disable(); import arviz_stats; os._exit(0)"
+    return sorted(run_timed([sys.executable, "-c", code]) for _ in range(3))[1]
+
+
 def main():
     peer = peer_folder()
     if not (shutil.which("jags") and peer.is_dir()):
@@ -58,6 +64,7 @@ def main():
             m = jabba_settings(peer, run).m_fixed_or_median
             draws, jags = run_jags(stock, model, m, Path(temporary, "jags"))
             first, later = command_costs(model, stock, Path(temporary))
+            imports = import_cost()
         ours = model.fit(stock, progress=False)  # also loads all that sampling needs
         gap = max(abs(np.median(draws[name]) / ours.estimate(name) - 1) for name in QUANTITIES)
         rate = np.median([sampling_rate(model, stock, seed) for seed in SEEDS])
@@ -66,6 +73,7 @@ def main():
         print(
             f"  effective draws a CPU second: {rate:.0f} against {theirs:.2f}, ×{rate / theirs:.0f}"
         )
-        for name, cost in {"first command": first, "later command": later}.items():
+        costs = {"first command": first, "later command": later, "importing ArviZ": imports}
+        for name, cost in costs.items():
             share = cost.wall / jags.wall
             print(f"  {name}: {cost.wall:.2f} s, {share:.3f} of JAGS; {cost.peak_mb:.0f} MB")
