@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesfish.cmsy.kernel import Course, run_pass
+from bayesfish.cmsy.passes import Course, run_pass
 from bayesfish.cmsy.ranges import Ranges, describe
 from bayesfish.errors import FitError
 from bayesfish.priors.cmsy_rules import middle, smooth_catch

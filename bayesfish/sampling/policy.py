@@ -67,8 +67,9 @@ class Effort(NamedTuple):
 class Sampler(Settings):
     """How to sample. `draws` and `tune` (warm-up) are for each chain.
 
-    A fit that misses the convergence rule is tried again, up to `attempts` times in all, with
-    smaller steps and longer chains that are thinned to `draws`. `cores` defaults to all, and does
+    A state-space model spends about `tune` steps on a pilot run, and half as many on warm-up after
+    it. A fit that misses the convergence rule is tried again, up to `attempts` times in all, with
+    smaller steps or longer chains that are thinned to `draws`. `cores` defaults to all, and does
     not change the result.
 
     >>> bf.StateSpace(sampler=bf.Sampler(draws=2000, attempts=2)).sampler.chains

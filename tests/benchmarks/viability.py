@@ -10,7 +10,8 @@ import numba
 import numpy as np
 
 import bayesfish as bf
-from bayesfish.cmsy.kernel import START_SD, draw_errors, lognormal_table, run_pass
+from bayesfish.cmsy.kernel import draw_errors, lognormal_table
+from bayesfish.cmsy.passes import START_SD, run_pass
 from bayesfish.cmsy.search import PAIRS, Search
 from bayesfish.dynamics.production import COLLAPSE, low_biomass_factor, schaefer_production
 from bayesfish.priors.cmsy_rules import LOW_BIOMASS_LIMIT

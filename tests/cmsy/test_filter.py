@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import bayesfish as bf
-from bayesfish.cmsy import kernel
+from bayesfish.cmsy import kernel, passes
 from bayesfish.cmsy.search import Search
 from bayesfish.priors.record import CATCH_ONLY_NOTE
 from tests.benchmarks.viability import numpy_pass
@@ -40,10 +40,10 @@ def test_errors_are_lognormal_and_independent():
 
 
 def test_a_path_without_error_follows_the_equation(monkeypatch):
-    monkeypatch.setattr(kernel, "START_SD", 0.0)
+    monkeypatch.setattr(passes, "START_SD", 0.0)
     wide, catch = (0.0, 1.0), np.array([1.0, 5.0, 99.0])
-    course = kernel.Course(catch, np.array([0.2, 0.005]), 3, 1, wide, wide, 0.0, 0.0)
-    found = kernel.run_pass(np.array([0.5]), np.array([100.0]), course, np.random.default_rng(1))
+    course = passes.Course(catch, np.array([0.2, 0.005]), 3, 1, wide, wide, 0.0, 0.0)
+    found = passes.run_pass(np.array([0.5]), np.array([100.0]), course, np.random.default_rng(1))
     second = 0.2 + 0.8 * 0.5 * 0.2 * 0.8 - 0.01  # production is reduced below 0.25
     third = second + 0.5 * second * (1 - second) - 0.05
     assert found.paths == pytest.approx(np.array([[0.2, second, third]]))
@@ -53,16 +53,16 @@ def test_a_path_without_error_follows_the_equation(monkeypatch):
 def test_compiled_code_equals_its_source(stock, monkeypatch):
     """This also finds a cached kernel that is older than the production equations."""
     r, K, course = first_pass(stock, 40)
-    compiled = kernel.run_pass(r, K, course, np.random.default_rng(1))
-    monkeypatch.setattr(kernel, "_compile", lambda: kernel.simulate)
-    plain = kernel.run_pass(r, K, course, np.random.default_rng(1))
+    compiled = passes.run_pass(r, K, course, np.random.default_rng(1))
+    monkeypatch.setattr(passes, "compiled", lambda: kernel.simulate)
+    plain = passes.run_pass(r, K, course, np.random.default_rng(1))
     assert compiled.fates == plain.fates
     assert len(plain.paths) and compiled.paths == pytest.approx(plain.paths)
 
 
 def test_filter_agrees_with_numpy_and_exact_normals(stock):
     r, K, course = first_pass(stock, 10_000)
-    ours = kernel.run_pass(r, K, course, np.random.default_rng(1))
+    ours = passes.run_pass(r, K, course, np.random.default_rng(1))
     _, paths = numpy_pass(r, K, course, np.random.default_rng(2))
     assert abs(len(ours.paths) - len(paths)) < 3 * math.sqrt(2 * len(paths))
     assert ours.paths.mean(axis=0) == pytest.approx(paths.mean(axis=0), abs=0.007)
@@ -71,7 +71,7 @@ def test_filter_agrees_with_numpy_and_exact_normals(stock):
 
 def test_cores_do_not_change_the_result(stock):
     r, K, course = first_pass(stock, 3001)
-    one, *others = (kernel.run_pass(r, K, course, np.random.default_rng(1), n) for n in (1, 2, 5))
+    one, *others = (passes.run_pass(r, K, course, np.random.default_rng(1), n) for n in (1, 2, 5))
     assert all(np.array_equal(one.paths, other.paths) for other in others)
 
 
@@ -84,7 +84,7 @@ def test_threads_may_fit_at_once(stock, fit):
 def test_filter_runs_where_nothing_can_be_cached():
     script = (
         "import numba.core.caching as caching; caching.CacheImpl._locator_classes = []\n"
-        "from bayesfish.cmsy import kernel; print(kernel._compile().stats.cache_path)"
+        "from bayesfish.cmsy import kernel; print(kernel.compiled().stats.cache_path)"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
     assert result.stdout.strip() == b"None"
