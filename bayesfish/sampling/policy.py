@@ -23,7 +23,7 @@ from bayesfish.settings import Settings, check_count, check_number, check_seed
 MAX_VALUES = 250_000_000  # 2 GB of draws
 MAX_ATTEMPTS = 5
 MAX_THIN = 16
-BUDGET = 700  # gradients after warm-up, over all attempts, for each draw asked for
+BUDGET = 1400  # gradients after warm-up, over all attempts, for each draw asked for
 _MIXED = 1.2  # the R-hat up to which the chains saw one posterior, from which the next can learn
 _FIRST_STEP = 0.25  # under a transport, about the shortest at which a draw takes only 15 steps
 _AIMED_ESS = 1000  # R-hat is noisy, and seldom stays under 1.01 at an ESS of only 400
@@ -37,7 +37,13 @@ class Effort(NamedTuple):
     transport: Transport | None = None
 
     def raised(
-        self, verdict: Convergence, step: float, affordable: float, transport: Transport | None
+        self,
+        verdict: Convergence,
+        step: float,
+        affordable: float,
+        transport: Transport | None,
+        *,
+        last: bool,
     ) -> "Effort":
         """Shorter steps against divergences; a transport or longer chains against slow mixing.
 
@@ -56,9 +62,9 @@ class Effort(NamedTuple):
         wanted = self.thin * max(_AIMED_ESS / ess, 1 if verdict.r_hat <= MAX_R_HAT else 2)
         if transport and not self.transport:
             wanted = 1
-        elif transport and verdict.divergences:
+        elif transport and verdict.divergences >= (1 if verdict.attempts == 1 else 5):
             wanted = self.thin  # they may be what slowed it, and a longer chain meets more of them
-        longest = self.thin * affordable / shrink / 2  # half is kept for a further attempt
+        longest = self.thin * affordable / shrink / (1 if last else 2)  # half is kept for the next
         thin = max(1, min(math.ceil(wanted - 0.2), int(longest), MAX_THIN))
         return Effort(step / shrink, thin, transport)
 
@@ -190,7 +196,9 @@ def sample(
         else:
             transport, origins = None, starting_points(model, start, sampler.chains, next(seeds))
         step = float(stats["step_size"].median())
-        effort = effort.raised(convergence, step, budget / cost, transport)
+        effort = effort.raised(
+            convergence, step, budget / cost, transport, last=attempt + 1 == sampler.attempts
+        )
         effort = effort._replace(thin=min(effort.thin, most_thin))
     return Draws(**groups, sample_stats=_thinned(stats, effort.thin), convergence=convergence)
 

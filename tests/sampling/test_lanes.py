@@ -13,7 +13,7 @@ from bayesfish.models.production.inputs import recipe_for
 from bayesfish.sampling.compiled import CompiledModel
 from bayesfish.sampling.native import lanes
 from bayesfish.sampling.native.kernel import Kernel, Vector
-from bayesfish.sampling.native.machine import Library, NativeFunctions, assemble
+from bayesfish.sampling.native.machine import _KERNEL, Library, NativeFunctions, assemble
 from bayesfish.sampling.native.status import Status
 from tests.sampling.test_compiled import pymc_density
 
@@ -64,3 +64,20 @@ def test_nothing_is_read_beyond_a_point():
     assert ctypes.CDLL(None).mprotect(forbidden, mmap.PAGESIZE, 0) == 0  # a read there is fatal
     assert model.density(point)[0] == model.density(point.copy())[0]
     assert model.expand(point[None])["posterior"]["K"].item() > 0
+
+
+def test_the_room_that_suffices_does_not_depend_on_where_malloc_puts_it():
+    model = CompiledModel(recipe_for(bf.StateSpace("schaefer")._problem(bf.example("maharashtra"))))
+    point, out, table = np.full(model.size, -0.5), np.empty(model.size + 1), model.functions.table
+    kernel = _KERNEL(model.functions.library.addresses["density"])
+
+    def fits(room):
+        table[0] = room
+        places = (point.ctypes.data, out[1:].ctypes.data, out.ctypes.data, table.ctypes.data)
+        return kernel(model.size, *places) == Status.OK
+
+    least = next(room for room in range(1, 100_000) if fits(room))
+    clutter = []
+    for size in range(200):
+        clutter += [bytearray(8 * least + 64 + 16 * size), bytearray(520 + 16 * size)]
+        assert fits(least) and not fits(least - 1)

@@ -44,10 +44,12 @@ class Kernel:
         self._entry = self.b.block
         self._room = self.table(0)
         malloc = declare(module, "malloc", _BYTES, INT)
-        self._memory = self.b.call(malloc, [self.b.mul(self._room, INT(8))])
-        # Skip to a cache line, so that no pack straddles two.
-        words = self.b.lshr(self.b.ptrtoint(self._memory, INT), INT(3))
-        self._used = self.b.and_(self.b.neg(words), INT(LANES - 1))
+        self._memory = self.b.call(malloc, [self.b.mul(self.b.add(self._room, INT(LANES)), INT(8))])
+        # The room begins at a cache line, so that no pack straddles two. Where malloc puts it
+        # must not change how much there is: one call's success stands for all later ones.
+        skip = self.b.and_(self.b.neg(self.b.ptrtoint(self._memory, INT)), INT(8 * LANES - 1))
+        self._base = self.b.bitcast(self.b.gep(self._memory, [skip]), DOUBLES)
+        self._used = INT(0)
         self._exits: dict[Status, Any] = {}
         self.guard(self.b.icmp_unsigned("!=", self._memory, _BYTES(None)), Status.NO_ROOM)
 
@@ -133,7 +135,7 @@ class Kernel:
         self._used = b.add(start, whole)
         spare = b.add(self._used, INT(LANES))
         self.guard(b.icmp_unsigned("<=", spare, self._room), Status.NO_ROOM)
-        return self.view(b.gep(b.bitcast(self._memory, DOUBLES), [start]), length)
+        return self.view(b.gep(self._base, [start]), length)
 
     def joined(self, *parts: Vector) -> Vector:
         """`parts`, computed end to end into fresh memory."""
