@@ -83,7 +83,7 @@ def _sensitivity(fit: Fit) -> Table:
         estimate, lower, upper = (figure(x, digits) for x in (row.estimate, row.lower, row.upper))
         text = f"{estimate} ({lower} to {upper})" if estimate else "too few paths end there"
         rows.setdefault(row.final_depletion, {})[titles[row.quantity]] = Cell(text, "number")
-    shown = pd.DataFrame([{"If the last B/K was": name} | cells for name, cells in rows.items()])
+    shown = pd.DataFrame([{"Prior on the last B/K": name} | cells for name, cells in rows.items()])
     caption = "How the answer follows the assumed depletion, with 95% intervals"
     return Table(f"tables/{SENSITIVITY}.csv", caption, table, shown)
 

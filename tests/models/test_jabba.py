@@ -11,7 +11,9 @@ NAMES |= {"B_over_BMSY": "B_Bmsy_last", "F_over_FMSY": "F_Fmsy_last"}
 
 @pytest.mark.parametrize("run", RUNS)
 def test_the_preset_gives_jabbas_numbers(peer, run):
-    fit = jabba_model(peer, run).fit(jabba_stock(peer, run))
+    # At the default length, a 95% limit moves by up to 3% (SD) from seed to seed.
+    model = jabba_model(peer, run).replace(sampler=bf.Sampler(draws=10_000))
+    fit = model.fit(jabba_stock(peer, run))
     assert fit.converged
     ours = fit.estimates.set_index("quantity")
     theirs = pd.read_csv(peer / "stocks" / "jabba_results.csv", index_col=["run", "quantity"])
