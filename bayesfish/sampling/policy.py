@@ -75,8 +75,8 @@ class Sampler(Settings):
 
     A state-space model spends about `tune` steps on a pilot run, and half as many on warm-up after
     it. A fit that misses the convergence rule is tried again, up to `attempts` times in all, with
-    smaller steps or longer chains that are thinned to `draws`. `cores` defaults to all, and does
-    not change the result.
+    smaller steps, longer chains that are thinned to `draws`, or both. `cores` defaults to all, and
+    does not change the result.
 
     >>> bf.StateSpace(sampler=bf.Sampler(draws=2000, attempts=2)).sampler.chains
     4

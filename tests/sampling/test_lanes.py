@@ -12,7 +12,7 @@ import bayesfish as bf
 from bayesfish.models.production.inputs import recipe_for
 from bayesfish.sampling.compiled import CompiledModel
 from bayesfish.sampling.native import lanes
-from bayesfish.sampling.native.kernel import Kernel, Vector
+from bayesfish.sampling.native.kernel import Kernel, Vector, copy
 from bayesfish.sampling.native.machine import _KERNEL, Library, NativeFunctions, assemble
 from bayesfish.sampling.native.status import Status
 from tests.sampling.test_compiled import pymc_density
@@ -23,7 +23,7 @@ def compiled(name, values):
     k = Kernel(module, "f")
     x = k.free(k.size)
     result = k.stored(Vector(k.size, lambda i: lanes.call(k.b, name, x.at(i))))
-    k.copy(k.out, result.pointer, k.size)
+    copy(k.b, k.out, result.pointer, k.size)
     k.b.branch(k.exit(Status.OK))
     functions = NativeFunctions(Library([assemble(module)], ["f"]), [slice(0, len(values))], {})
     return functions.call("f", values[None], len(values))[1][0]

@@ -15,6 +15,12 @@ DOUBLES = DOUBLE.as_pointer()
 _BYTES = ir.IntType(8).as_pointer()
 
 
+def copy(b: ir.IRBuilder, target: Any, source: Any, length: Any) -> None:
+    """Copy exactly `length` elements."""
+    memcpy = b.module.declare_intrinsic("llvm.memcpy", [DOUBLES, DOUBLES, INT])
+    b.call(memcpy, [target, source, b.mul(length, INT(8)), ir.IntType(1)(0)])
+
+
 class Vector(NamedTuple):
     """A length, and a function that emits the code for the pack of elements from a position on.
 
@@ -122,11 +128,6 @@ class Kernel:
         """The vector that lies at `pointer`."""
         return Vector(length, lambda i: self.b.load(self._pack_at(pointer, i), align=8), pointer)
 
-    def copy(self, target: Any, source: Any, length: Any) -> None:
-        """Copy exactly `length` elements."""
-        memcpy = self.b.module.declare_intrinsic("llvm.memcpy", [DOUBLES, DOUBLES, INT])
-        self.b.call(memcpy, [target, source, self.b.mul(length, INT(8)), ir.IntType(1)(0)])
-
     def fresh(self, length: Any) -> Vector:
         """A vector in scratch memory that is yet to be written."""
         b = self.b
@@ -140,7 +141,7 @@ class Kernel:
     def joined(self, *parts: Vector) -> Vector:
         """`parts`, computed end to end into fresh memory."""
         ends = list(accumulate((part.length for part in parts), self.b.add, initial=INT(0)))
-        result = self.fresh(ends[-1] if len(parts) != 1 else parts[0].length)
+        result = self.fresh(ends[-1])
         for part, start in zip(parts, ends, strict=False):
             with self.loop(part.length, LANES) as i:
                 self.put(result.pointer, self.b.add(start, i), part.at(i))
@@ -153,7 +154,7 @@ class Kernel:
     def free(self, length: Any) -> Vector:
         """The free variables. Only for the density is their `length` the same as `size`."""
         x = self.fresh(length)
-        self.copy(x.pointer, self.x, length)
+        copy(self.b, x.pointer, self.x, length)
         return x
 
     def reduce(self, x: Vector, combine: Callable[[Any, Any], Any], identity: float) -> Any:

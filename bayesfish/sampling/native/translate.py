@@ -13,7 +13,7 @@ from pytensor.scalar import ScalarOp
 
 from bayesfish.sampling.graphs import Graphs
 from bayesfish.sampling.native import UnsupportedError
-from bayesfish.sampling.native.kernel import DOUBLES, Kernel, Vector
+from bayesfish.sampling.native.kernel import DOUBLES, Kernel, Vector, copy
 from bayesfish.sampling.native.lanes import DOUBLE, INT, LANES, PACK, splat
 from bayesfish.sampling.native.scalars import Scalars
 from bayesfish.sampling.native.status import Status
@@ -34,8 +34,7 @@ def translate(graphs: Graphs) -> tuple[ir.Module, ir.Module]:
     signature = ir.FunctionType(INT, [INT, INT, DOUBLES, DOUBLES, INT.as_pointer()])
     keep = ir.Function(module, signature, "keep")
     b, (size, _, x, out, _) = ir.IRBuilder(keep.append_basic_block()), keep.args
-    memcpy = module.declare_intrinsic("llvm.memcpy", [DOUBLES, DOUBLES, INT])
-    b.call(memcpy, [out, x, b.mul(size, INT(8)), ir.IntType(1)(0)])
+    copy(b, out, x, size)
     b.ret(INT(0))
     return density, module
 
@@ -100,7 +99,7 @@ class _Translator:
             self.b.store(results.pop(0), self.k.head)
         out = self.k.joined(*map(_vector, results))
         self.k.require(out.length, "==", self.k.size)
-        self.k.copy(self.k.out, out.pointer, out.length)
+        copy(self.b, self.k.out, out.pointer, out.length)
         if density:  # 0 × x is 0 only for a finite x
             zeros = Vector(out.length, lambda i: self.b.fmul(out.at(i), self.packs.constant(0)))
             self._require_finite(self.k.reduce(zeros, self.b.fadd, 0))

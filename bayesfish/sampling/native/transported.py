@@ -8,7 +8,7 @@ from llvmlite import ir
 
 from bayesfish.sampling import cache as disk
 from bayesfish.sampling.layout import Layout
-from bayesfish.sampling.native.kernel import Kernel, Vector
+from bayesfish.sampling.native.kernel import Kernel, Vector, copy
 from bayesfish.sampling.native.lanes import DOUBLE, INT, LANES, PACK, splat
 from bayesfish.sampling.native.machine import Library, NativeFunctions, assemble
 from bayesfish.sampling.native.scalars import Scalars
@@ -92,7 +92,7 @@ def _emit(module: ir.Module) -> None:
         k.add(by_padded, right, b.fmul(k.load(by_feature, i), k.load(padded, left)))
     by_soft, by_w = (k.view(b.gep(by_padded, [i]), size) for i in (INT(0), b.add(size, INT(1))))
     softened = each(lambda x, f: b.fmul(b.fmul(x, f), b.fmul(f, f)), by_soft, factor)
-    k.copy(k.out, k.stored(each(b.fadd, softened, by_w)).pointer, size)
+    copy(b, k.out, k.stored(each(b.fadd, softened, by_w)).pointer, size)
     b.branch(k.exit(Status.OK))
 
 
